@@ -1,0 +1,85 @@
+#pragma once
+
+#include "wcsap/core/call_record.h"
+#include "wcsap/core/envelope.h"
+
+#include <any>
+#include <deque>
+
+namespace wcsap {
+
+/// The outside world. Tests and replay supply their own.
+struct World {
+    Resolver& resolver;
+    Dialer& dialer;
+    Store& store;
+    Clock& clock;
+};
+
+/// One call in progress, and a filter's only way out. It keeps every wait within the call's deadline and
+/// records each answer as evidence.
+class Call {
+public:
+    Call(const Envelope& envelope, World world, Millis allowed, CallRecord& record);
+
+    [[nodiscard]] const Envelope& envelope() const { return envelope_; }
+    [[nodiscard]] const std::string& id() const { return record_.id; }
+    /// When the call began. Decisions use this, never the running time, so that they can be replayed.
+    [[nodiscard]] WallTime time() const { return record_.started; }
+    [[nodiscard]] Millis elapsed() const;
+    [[nodiscard]] Millis remaining() const;
+
+    /// A question gets one answer for the whole call. The reference lasts as long as the call.
+    const DnsAnswer& lookup(const DnsQuestion& question, Millis patience = Millis::max());
+    void ask_early(const DnsQuestion& question, Resolver::FollowUp follow_up = {});
+
+    Stored read(const std::string& key);
+    Stored update(const std::string& key, const Store::Updater& updater);
+    /// Waits for another call to change the entry. Gives `seen` back if the deadline comes first.
+    Stored await_change(const std::string& key, const Stored& seen);
+    /// A lifetime of zero erases the entry.
+    void write(const std::string& key, std::string value, Millis lifetime);
+
+    Dialer::Dialed dial(const Endpoint& endpoint, Millis patience);
+    /// LIP, or an address of this machine.
+    bool is_own_address(const IpAddress& address);
+    /// LDN if it is a valid name, else the machine's name.
+    const std::string& own_name();
+
+    /// Works a fact out once for all the filters that need it. Each type is one fact.
+    template <class Fact, class Compute> const Fact& remember(Compute compute) {
+        for (const auto& fact : facts_)
+            if (const auto* known = std::any_cast<Fact>(&fact)) return *known;
+        Fact fact = compute();
+        return *std::any_cast<Fact>(&facts_.emplace_back(std::move(fact)));
+    }
+
+    void report(Finding finding);
+    void note(std::string text);
+    void warn(std::string text);
+    void add_header(std::string_view name, std::string_view value);
+    /// Leaves a later test out of this call.
+    void skip_test(std::string name);
+    /// Something that might have accepted the sender could not be consulted: a later 5xx becomes a 4xx.
+    void doubt(std::string why);
+
+private:
+    friend class Chain;
+    class RecordedLink;
+
+    [[nodiscard]] Millis within_deadline(Millis patience) const;
+    void record(decltype(Evidence::fact) fact);
+    TestReport& current_test();
+
+    const Envelope& envelope_;
+    World world_;
+    Millis allowed_;
+    CallRecord& record_;
+    std::deque<std::pair<DnsQuestion, DnsAnswer>> answers_;
+    std::deque<std::any> facts_;
+    std::string own_name_;
+    Strings skipped_;
+    std::string doubt_;
+};
+
+} // namespace wcsap

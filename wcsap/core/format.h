@@ -1,0 +1,7 @@
+#pragma once
+
+#include <fmt/core.h>
+
+namespace wcsap {
+using fmt::format;
+}
