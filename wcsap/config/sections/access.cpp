@@ -1,0 +1,19 @@
+#include "wcsap/config/table.h"
+
+#include <array>
+
+namespace wcsap {
+namespace {
+
+constexpr std::array rows{
+    setting<kinds::Lines<kinds::Path>, &Settings::access, &AccessSettings::access_lists>(
+        "AccessList", "", "A file of clients and senders that are allowed, blocked or quarantined."),
+    setting<kinds::Path, &Settings::access, &AccessSettings::recipient_list>(
+        "RecipientList", "", "A file of our domains and addresses, each `=filt`, `=pass` or `=nak`."),
+};
+
+} // namespace
+
+SettingGroup access_settings() { return {"Access lists", rows}; }
+
+} // namespace wcsap

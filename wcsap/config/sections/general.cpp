@@ -1,0 +1,74 @@
+#include "wcsap/config/table.h"
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+#include <array>
+
+namespace wcsap {
+namespace {
+
+using namespace kinds;
+
+struct TestOrder : Kind {
+    static constexpr std::string_view label = "test names";
+    static Strings parse(Written value) {
+        Strings order;
+        for (const auto word : tokens(value.text, " \t,")) {
+            if (iequals(word, "CEP") || iequals(word, "DMP")) continue; // The reader warns of them.
+            auto name = parse_test_name(word);
+            if (std::find(order.begin(), order.end(), name) != order.end()) throw BadValue(name + " is named twice");
+            order.push_back(std::move(name));
+        }
+        return order;
+    }
+};
+
+template <class Value, auto Member> constexpr auto general = setting<Value, &Settings::general, Member>;
+template <class Value, auto Member> constexpr auto chain = setting<Value, &Settings::chain, Member>;
+using Threshold = Number<0, 1000>;
+
+constexpr std::array rows{
+    general<TestOrder, &GeneralSettings::checking_order>(
+        "CheckingOrder", "FLT RBL SPF CBV", "The tests, in the order they run. The first that decides ends the call."),
+    chain<Wait<>, &ChainSettings::total_wait>("TotalWaitTime", "25", "The deadline for a whole call."),
+    chain<Boolean, &ChainSettings::monitor>(
+        "Monitor", "False", "Run and log every test, but always accept. The log keeps the verdict that was withheld."),
+    chain<Boolean, &ChainSettings::explain_refusals>(
+        "UseIPCResponse", "True", "A refusal says why. False: it says only \"Return Path not verifiable\"."),
+    chain<Threshold, &ChainSettings::score_defer>("ScoreDefer", "0",
+                                                  "Defer when no test decides and the points add up to this. 0: never. "
+                                                  "Of the thresholds reached, the highest counts."),
+    chain<Threshold, &ChainSettings::score_quarantine>("ScoreQuarantine", "0", "Quarantine from this sum. 0: never."),
+    chain<Threshold, &ChainSettings::score_reject>("ScoreReject", "10", "Reject from this sum. 0: never."),
+    setting<Words<Server<53>>, &Settings::dns, &DnsSettings::servers>(
+        "DNSServer", "", "The recursive resolvers, tried in order. Unset: those of /etc/resolv.conf."),
+    setting<Wait<>, &Settings::dns, &DnsSettings::timeout>(
+        "DNSTimeout", "3s", "The wait for one try. A question is tried at each server, and at least twice in all."),
+    general<Folder, &GeneralSettings::state_folder>(
+        "StateDir", "state", "The folder for cached answers, budgets and list indexes. It must be on a local disk."),
+    general<Size<1 << 20>, &GeneralSettings::state_max_size>(
+        "StateMaxSize", "512M", "The embedded store's size limit. Near it, the entries closest to expiry make room."),
+    general<Folder, &GeneralSettings::data_folder>(
+        "DataDir", "data",
+        "The folder for what cannot be learned again: held mail, accounts and personal lists. Back it up."),
+    general<Folder, &GeneralSettings::log_folder>("LogDir", "logs", "The folder for the daily log."),
+    general<Number<0, 36500>, &GeneralSettings::log_keep_days>(
+        "LogKeepDays", "90", "Older daily logs are deleted when a new one begins. 0: keep all."),
+};
+
+} // namespace
+
+SettingGroup general_settings() { return {"General", rows}; }
+
+std::vector<std::string_view> test_names() { return {"FLT", "RBL", "SPF", "CBV"}; }
+
+std::string parse_test_name(std::string_view text) {
+    auto name = uppercase(istarts_with(text, "SAP") ? text.substr(3) : text);
+    if (name == "FILTER") name = "FLT";
+    const auto names = test_names();
+    if (std::find(names.begin(), names.end(), name) == names.end())
+        throw BadValue(format("there is no test {}{}", excerpt(text), suggest(text, names)));
+    return name;
+}
+
+} // namespace wcsap

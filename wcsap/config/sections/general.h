@@ -1,0 +1,30 @@
+#pragma once
+
+#include "wcsap/core/ip_address.h"
+#include "wcsap/core/text.h"
+#include "wcsap/core/time.h"
+
+namespace wcsap {
+
+struct GeneralSettings {
+    Strings checking_order;
+    std::string state_folder;
+    std::size_t state_max_size = 0;
+    std::string data_folder;
+    std::string log_folder;
+    int log_keep_days = 0;
+    bool log_listed_by_caller = true;
+};
+
+struct DnsSettings {
+    /// Empty: those of /etc/resolv.conf.
+    std::vector<Endpoint> servers;
+    Millis timeout{};
+};
+
+/// The tests that CheckingOrder and Skip can name.
+std::vector<std::string_view> test_names();
+/// The name in upper case, without the original's SAP prefix. Throws BadValue.
+std::string parse_test_name(std::string_view text);
+
+} // namespace wcsap

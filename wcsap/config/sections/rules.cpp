@@ -1,0 +1,18 @@
+#include "wcsap/config/table.h"
+
+#include <array>
+
+namespace wcsap {
+namespace {
+
+constexpr std::array rows{
+    setting<kinds::Boolean, &Settings::rules, &RuleSettings::enabled>("EnableFLTCheck", "True",
+                                                                      "Apply the local rules."),
+    setting<kinds::Path, &Settings::rules, &RuleSettings::file>("FilterList", "wcsapfilter.txt", "The file of rules."),
+};
+
+} // namespace
+
+SettingGroup rule_settings() { return {"Rules (FLT)", rows}; }
+
+} // namespace wcsap

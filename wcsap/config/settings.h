@@ -1,0 +1,39 @@
+#pragma once
+
+#include "wcsap/config/sections/access.h"
+#include "wcsap/config/sections/cbv.h"
+#include "wcsap/config/sections/daemon.h"
+#include "wcsap/config/sections/gateway.h"
+#include "wcsap/config/sections/general.h"
+#include "wcsap/config/sections/rbl.h"
+#include "wcsap/config/sections/rules.h"
+#include "wcsap/config/sections/spf.h"
+#include "wcsap/config/sections/web.h"
+#include "wcsap/core/chain_settings.h"
+
+namespace wcsap {
+
+/// Every setting's value. Defaults are in the table (table.h), not here.
+struct Settings {
+    GeneralSettings general;
+    ChainSettings chain;
+    DnsSettings dns;
+    RuleSettings rules;
+    RblSettings rbl;
+    SpfSettings spf;
+    CbvSettings cbv;
+    ProbeSettings probe;
+    AccessSettings access;
+    DaemonSettings daemon;
+    GatewaySettings gateway;
+    WebSettings web;
+
+    /// The settings file; empty if there is none.
+    std::string file;
+    /// The keys that were given, as the table spells them, with their values as written.
+    std::vector<std::pair<std::string_view, std::string>> given;
+
+    [[nodiscard]] bool was_given(std::string_view key) const;
+};
+
+} // namespace wcsap
