@@ -1,0 +1,44 @@
+#include "wcsap/net/dns_cache.h"
+
+#include "wcsap/core/format.h"
+#include "wcsap/core/words.h"
+
+namespace wcsap {
+
+DnsCache::DnsCache(Store& store, const DnsSettings& settings) : store_(store) {
+    for (const auto& server : settings.servers) servers_tag_ ^= static_cast<std::uint16_t>(stable_hash(server.text()));
+}
+
+std::string DnsCache::key_of(const DnsQuestion& question) const {
+    // A name with a list's key in it is stored only as a hash.
+    const auto hidden = question.secret.empty() ? "" : format(":{:x}", stable_hash(question.name));
+    return format("{}{:04x}:{}:{}{}", key_prefix, servers_tag_, name_of(question.type), question.shown(), hidden);
+}
+
+std::optional<DnsAnswer> DnsCache::find(const DnsQuestion& question) {
+    const auto stored = store_.get(key_of(question));
+    auto words = stored.value ? parse_words(*stored.value) : std::nullopt;
+    const auto status = words && !words->empty() ? parse_dns_status(words->front()) : std::nullopt;
+    if (!status) return std::nullopt;
+    words->erase(words->begin());
+    return DnsAnswer{.status = *status, .records = std::move(*words), .cached = true};
+}
+
+void DnsCache::add(const DnsQuestion& question, const DnsAnswer& answer, Seconds ttl) {
+    std::string value(name_of(answer.status));
+    for (const auto& record : answer.records)
+        append_word(value, question.type == DnsType::txt ? ireplace(record, question.secret, "[key]") : record);
+    fresh_.push_back({{key_of(question), std::move(value), ttl}, std::chrono::steady_clock::now()});
+}
+
+void DnsCache::flush() {
+    std::vector<StoreEntry> entries;
+    for (auto& [entry, received] : fresh_) {
+        entry.lifetime -= std::chrono::floor<Millis>(std::chrono::steady_clock::now() - received);
+        if (entry.lifetime > 0ms) entries.push_back(std::move(entry));
+    }
+    fresh_.clear();
+    if (!entries.empty()) store_.put(entries);
+}
+
+} // namespace wcsap

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "wcsap/config/sections/general.h"
+#include "wcsap/core/dns.h"
+#include "wcsap/core/store.h"
+
+namespace wcsap {
+
+/// One call's view of the cached DNS answers.
+class DnsCache {
+public:
+    static constexpr std::string_view key_prefix = "dns:";
+
+    DnsCache(Store& store, const DnsSettings& settings);
+
+    std::optional<DnsAnswer> find(const DnsQuestion& question);
+    void add(const DnsQuestion& question, const DnsAnswer& answer, Seconds ttl);
+    /// Stores what was added, in one write.
+    void flush();
+
+private:
+    struct Fresh {
+        StoreEntry entry;
+        std::chrono::steady_clock::time_point received;
+    };
+
+    [[nodiscard]] std::string key_of(const DnsQuestion& question) const;
+
+    Store& store_;
+    /// Tells resolvers apart: lists answer differently through different ones.
+    std::uint16_t servers_tag_ = 0;
+    std::vector<Fresh> fresh_;
+};
+
+} // namespace wcsap

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "wcsap/config/file.h"
+#include "wcsap/core/ip_address.h"
+#include "wcsap/core/smtp.h"
+#include "wcsap/net/system.h"
+
+#include <sys/socket.h>
+
+namespace wcsap {
+
+class SocketAddress {
+public:
+    explicit SocketAddress(const Endpoint& endpoint);
+    [[nodiscard]] const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage_); }
+    [[nodiscard]] socklen_t size() const { return size_; }
+
+private:
+    sockaddr_storage storage_{};
+    socklen_t size_ = 0;
+};
+
+/// Nothing for families other than IPv4 and IPv6.
+std::optional<Endpoint> to_endpoint(const sockaddr* address);
+
+/// A non-blocking socket of type SOCK_DGRAM or SOCK_STREAM whose connection has begun. Empty, with errno set, on
+/// failure.
+FileDescriptor begin_connection(const Endpoint& endpoint, int type);
+
+struct Connected {
+    LinkStatus status;
+    FileDescriptor socket{};
+};
+Connected connect_tcp(const Endpoint& endpoint, Deadline deadline);
+
+/// The time-out for poll(), rounded up so that a wait never ends early.
+int poll_timeout(Deadline deadline);
+/// False if the deadline came first.
+bool wait_until_ready(int fd, short events, Deadline deadline);
+
+/// The addresses of this machine's interfaces.
+std::vector<IpAddress> interface_addresses();
+
+} // namespace wcsap
