@@ -1,0 +1,113 @@
+#include "filters/access/access_entry.h"
+
+#include "wcsap/core/domain.h"
+#include "wcsap/core/enum_names.h"
+#include "wcsap/core/errors.h"
+#include "wcsap/core/format.h"
+#include "wcsap/core/mailbox.h"
+
+#include <algorithm>
+
+namespace wcsap {
+namespace {
+
+using Subject = AccessEntry::Subject;
+using Effect = AccessEntry::Effect;
+
+constexpr auto subject_names = enum_names<Subject>("client", "sender", "recipient");
+constexpr auto effect_names = enum_names<Effect>("allow", "block", "quarantine", "filt", "pass", "nak");
+
+/// Splits at blanks outside quotes, as in "first last"@example.net.
+Strings split_words(std::string_view line) {
+    Strings words;
+    for (const auto word : tokens(line)) {
+        if (!words.empty() && std::count(words.back().begin(), words.back().end(), '"') == 1)
+            words.back().append(" ").append(word);
+        else
+            words.emplace_back(word);
+    }
+    return words;
+}
+
+std::string checked_pattern(std::string_view written, Subject subject) {
+    if (std::any_of(written.begin(), written.end(), [](char c) { return !is_printable(c) && !is_high_byte(c); }))
+        throw BadValue("an entry holds a control character");
+    if (subject == Subject::sender && written == "<>") return "<>";
+    const auto pattern = canonical_entry(written);
+    const bool is_address = contains(pattern, "@");
+    const auto domain = std::string_view(pattern).substr(is_address                 ? pattern.rfind('@') + 1
+                                                         : pattern.starts_with('.') ? 1
+                                                                                    : 0);
+    const bool is_network = IpNetwork::parse(pattern) || IpAddress::parse_any(pattern);
+    const bool is_name = domain.find_first_of("*?") != std::string_view::npos ||
+                         (parse_domain(domain) && !all_digits(domain.substr(domain.rfind('.') + 1)));
+    if (subject == Subject::client && (is_address || (!is_network && !is_name)))
+        throw BadValue(format("{} is not an IP address, a network or a host name", excerpt(written)));
+    if (subject != Subject::client && !is_name && !(is_address && IpAddress::parse_literal(domain)))
+        throw BadValue(format("{} is not a mail address or a domain", excerpt(written)));
+    return pattern.starts_with('@') || !is_address ? pattern : Mailbox::from_unquoted(pattern).wire();
+}
+
+std::optional<AccessEntry> parse_recipient_policy(std::string_view line) {
+    const auto equals = line.rfind('=');
+    if (equals == std::string_view::npos || contains(line.substr(equals), "@")) return std::nullopt;
+    const auto word = lowercase(trim(line.substr(equals + 1)));
+    const auto effect = effect_names.find(word);
+    if (!effect || *effect < Effect::filt)
+        throw BadValue(
+            format("expected =filt, =pass or =nak, not {}{}", excerpt(word), suggest(word, {"filt", "pass", "nak"})));
+    const auto words = split_words(line.substr(0, equals));
+    if (words.size() != 1) throw BadValue("expected one address or @domain before the =");
+    return AccessEntry{Subject::recipient, *effect, checked_pattern(words.front(), Subject::recipient)};
+}
+
+void read_line(std::string_view line, int number, ListBuilder& builder) {
+    const auto entry = AccessEntry::parse(line);
+    builder.add(entry.pattern, number, name_of(entry.effect), AccessEntry::scope_of(entry.subject, entry.owner));
+}
+
+} // namespace
+
+const List::Format AccessEntry::format{"access", read_line};
+
+std::string_view name_of(Subject subject) { return subject_names.of(subject); }
+
+std::string_view name_of(Effect effect) { return effect_names.of(effect); }
+
+std::optional<Effect> parse_effect(std::string_view name) { return effect_names.find(name); }
+
+AccessEntry AccessEntry::parse(std::string_view line) {
+    if (auto policy = parse_recipient_policy(line)) return std::move(*policy);
+    const auto words = split_words(line);
+    if (words.size() != 3 && (words.size() != 5 || !iequals(words[3], "for")))
+        throw BadValue(
+            R"(expected "allow|block|quarantine client|sender ENTRY [for RECIPIENT]" or "RECIPIENT =filt|=pass|=nak")");
+    const auto effect = iequals(words[0], "trust") ? Effect::allow : effect_names.find(lowercase(words[0]));
+    if (!effect || *effect >= Effect::filt)
+        throw BadValue(wcsap::format("expected allow, block or quarantine, not {}{}", excerpt(words[0]),
+                                     suggest(words[0], {"allow", "block", "quarantine"})));
+    const auto subject = subject_names.find(lowercase(words[1]));
+    if (!subject || *subject == Subject::recipient)
+        throw BadValue(wcsap::format("expected client or sender, not {}{}", excerpt(words[1]),
+                                     suggest(words[1], {"client", "sender"})));
+    AccessEntry entry{*subject, *effect, checked_pattern(words[2], *subject)};
+    if (words.size() == 5) entry.owner = lowercase(Mailbox::parse(words[4]).wire());
+    if (words.size() == 5 && entry.owner.empty()) throw BadValue("expected a recipient's address after \"for\"");
+    return entry;
+}
+
+std::string AccessEntry::text() const {
+    // In brackets where it would otherwise begin a comment.
+    const auto written = [](const std::string& word) {
+        return word.starts_with('#') || word.starts_with(';') ? '<' + word + '>' : word;
+    };
+    if (subject == Subject::recipient) return wcsap::format("{} ={}", written(pattern), name_of(effect));
+    return wcsap::format("{} {} {}{}", name_of(effect), name_of(subject), written(pattern),
+                         owner.empty() ? "" : " for " + written(owner));
+}
+
+std::string AccessEntry::scope_of(Subject subject, std::string_view owner) {
+    return wcsap::format("{} {}", name_of(subject), owner);
+}
+
+} // namespace wcsap

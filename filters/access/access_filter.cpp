@@ -1,0 +1,94 @@
+#include "filters/access/access_filter.h"
+
+#include "filters/common/client_name.h"
+#include "wcsap/core/format.h"
+
+namespace wcsap {
+namespace {
+
+using Subject = AccessEntry::Subject;
+using Effect = AccessEntry::Effect;
+using Hit = AccessLists::Hit;
+
+Finding finding_for(const Hit& hit, Subject subject, const std::string& shown, const std::string& owner) {
+    const auto* verb = hit.effect == Effect::allow   ? "allowed"
+                       : hit.effect == Effect::block ? "blocked"
+                                                     : "quarantined";
+    return {.code = format("access.{}{}_{}", owner.empty() ? "" : "own_", name_of(subject), name_of(hit.effect)),
+            .text = format("the {} {} is {} {}", name_of(subject), shown, verb,
+                           owner.empty() ? "here" : "for this recipient"),
+            .detail = format("{}: {}", hit.place,
+                             AccessEntry{subject, hit.effect, hit.pattern.empty() ? "<>" : hit.pattern, owner}.text()),
+            .response = hit.effect == Effect::block
+                            ? Response::of_code(550)
+                            : Response{hit.effect == Effect::allow ? Action::accept : Action::quarantine},
+            .setting = hit.place};
+}
+
+Finding finding_for_policy(const Hit& hit, const Mailbox& recipient) {
+    const bool refused = hit.effect == Effect::nak;
+    return {.code = format("access.{}", name_of(hit.effect)),
+            .text = format("mail for {} is not {}", recipient.wire(), refused ? "taken here" : "filtered"),
+            .detail = format("{}: {} ={}", hit.place, hit.pattern, name_of(hit.effect)),
+            .status = "1.1",
+            .response = refused ? Response::of_code(550) : Response{Action::accept},
+            .setting = hit.place};
+}
+
+} // namespace
+
+void AccessFilter::run(Call& call) const {
+    try {
+        call.report(judge(call));
+    } catch (const IndexDamaged& fault) {
+        call.warn(fault.what());
+        call.doubt("an access list could not be consulted");
+        call.report({.code = "access.unknown", .detail = fault.what(), .uncertain = true});
+    }
+}
+
+Finding AccessFilter::judge(Call& call) const {
+    const auto& recipient = call.envelope().recipient;
+    const auto policy = recipient ? lists_->recipient_policy(*recipient) : std::nullopt;
+    if (policy && policy->effect == Effect::nak) return finding_for_policy(*policy, *recipient);
+
+    auto site = consult(call, "");
+    if (site && site->response.action == Action::reject) {
+        // RFC 5321 4.5.1: whoever is blocked by mistake must be able to say so.
+        if (!recipient || !iequals(recipient->local, "postmaster")) return *site;
+        call.note(format("{} is not applied to mail for the postmaster", site->detail));
+        site.reset();
+    }
+    if (recipient)
+        if (auto own = consult(call, AccessLists::owner_for(*recipient))) return *own;
+    if (policy && policy->effect == Effect::pass) return finding_for_policy(*policy, *recipient);
+    return site.value_or(Finding{.code = "access.none", .detail = "no entry applies"});
+}
+
+std::optional<Finding> AccessFilter::consult(Call& call, const std::string& owner) const {
+    const auto& envelope = call.envelope();
+    // The client first: its address cannot be forged, and a sender can.
+    if (const auto hit = find_client(call, owner))
+        return finding_for(*hit, Subject::client, envelope.client.text(), owner);
+    if (const auto hit = lists_->find(Subject::sender, envelope.sender.text(), owner))
+        return finding_for(*hit, Subject::sender, envelope.sender.is_null() ? "<>" : envelope.sender.wire(), owner);
+    return std::nullopt;
+}
+
+/// One address is more specific than any name, and a name more specific than a network.
+std::optional<Hit> AccessFilter::find_client(Call& call, const std::string& owner) const {
+    const auto& client = call.envelope().client;
+    auto by_address = lists_->find(client, owner);
+    if ((by_address && by_address->specificity > client.bits()) || !lists_->has_client_names(owner)) return by_address;
+    const auto& names = client_names(call);
+    if (names.unknown()) call.doubt("the client's name, which an access list needs, could not be looked up");
+    std::optional<Hit> by_name;
+    for (const auto& name : names.confirmed.empty() ? names.claimed : names.confirmed) {
+        auto hit = lists_->find(Subject::client, name, owner);
+        if (!hit || (hit->effect == Effect::allow && names.confirmed.empty())) continue;
+        if (!by_name || hit->specificity > by_name->specificity) by_name = std::move(hit);
+    }
+    return by_name ? by_name : by_address;
+}
+
+} // namespace wcsap

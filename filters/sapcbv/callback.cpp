@@ -1,0 +1,119 @@
+#include "filters/sapcbv/callback.h"
+
+#include "filters/common/mail_route.h"
+#include "filters/sapcbv/budget.h"
+#include "wcsap/core/domain.h"
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+
+namespace wcsap {
+namespace {
+
+using Outcome = ProbeResult::Outcome;
+
+constexpr std::size_t most_addresses_of_a_family = 2;
+
+void keep_most_telling(ProbeResult& best, ProbeResult next) {
+    if (next.outcome > best.outcome || best.reply.empty()) best = std::move(next);
+}
+
+} // namespace
+
+bool take_from_host_budget(Call& call, const std::string& host, const IpAddress& address,
+                           const ProbeSettings& settings) {
+    // By address too, since anyone can point ever new names at a victim.
+    return (IpAddress::parse_any(host) || take_from_budget(call, "host:" + host, settings.host_budget)) &&
+           take_from_budget(call, "address:" + address.text(), settings.host_budget);
+}
+
+Millis relay_lifetime(const ProbeResult& result, const ProbeSettings& settings) {
+    return result.outcome == Outcome::accepted || result.permanent ? settings.cache_relay : settings.cache_unknown;
+}
+
+ProbeResult Callback::run(const Strings& hosts) {
+    const auto count = std::min<std::size_t>(
+        hosts.size(), settings_.use_further_hosts ? static_cast<std::size_t>(settings_.most_hosts) : 1);
+    for (std::size_t i = 0; i < count; ++i) ask_early_for_addresses(call_, hosts[i]);
+    ProbeResult best;
+    for (std::size_t i = 0; i < count && !best.is_answer(); ++i)
+        keep_most_telling(best, call_host(hosts[i], count - i));
+    if (best.outcome > Outcome::unreachable)
+        OutboundWatch(call_, settings_.blocked_after).record_connection();
+    else if (dialed_)
+        OutboundWatch(call_, settings_.blocked_after).record_failure(registered_domain(call_.envelope().sender.domain));
+    if (best.outcome == Outcome::unreachable && !passed_over_.empty()) best = {.reply = passed_over_};
+    best.dialogue = std::move(dialogue_);
+    return best;
+}
+
+ProbeResult Callback::pass_over(std::string why) {
+    passed_over_ = why;
+    return {.reply = std::move(why)};
+}
+
+ProbeResult Callback::call_host(const std::string& host, std::size_t hosts_left) {
+    if (call_.remaining() == 0ms) return pass_over("TotalWaitTime ran out");
+    const auto found = find_addresses(call_, host);
+    ProbeResult best;
+    std::vector<IpAddress> addresses;
+    for (const auto& address : found.addresses) {
+        const auto same_family = std::count_if(addresses.begin(), addresses.end(),
+                                               [&](const auto& other) { return other.is_v6() == address.is_v6(); });
+        if (static_cast<std::size_t>(same_family) == most_addresses_of_a_family) continue;
+        if (auto why = reason_not_to_call(call_, address, probe_); !why.empty())
+            best = pass_over(std::move(why));
+        else
+            addresses.push_back(address);
+    }
+    if (found.addresses.empty())
+        best = {.outcome = Outcome::unreachable,
+                .host = host,
+                .reply = found.incomplete ? "its address could not be looked up" : "it has no address"};
+    for (std::size_t i = 0; i < addresses.size() && best.outcome <= Outcome::unreachable; ++i) {
+        // A host that swallows packets gets its share of the time, not all of it.
+        const auto share = call_.remaining() / static_cast<int>(addresses.size() - i + hosts_left - 1);
+        keep_most_telling(best, call_address(host, addresses[i], std::min(probe_.socket_wait, share)));
+    }
+    return best;
+}
+
+ProbeResult Callback::call_address(const std::string& host, const IpAddress& address, Millis connect_wait) {
+    const auto& sender = call_.envelope().sender;
+    if (connect_wait == 0ms) return pass_over("TotalWaitTime ran out");
+    const auto domain = registered_domain(sender.domain);
+    domain_charged_ = domain_charged_ || take_from_budget(call_, "domain:" + domain, probe_.domain_budget);
+    if (!domain_charged_) return pass_over(format("the hour's budget for {} is spent (CBVDomainBudget)", domain));
+    if (!take_from_host_budget(call_, host, address, probe_))
+        return pass_over(format("the hour's budget for {} is spent (CBVHostBudget)", host));
+
+    ProbeSession session(call_, probe_, host, address);
+    dialed_ = true;
+    const auto failure = session.open(connect_wait);
+    auto result = failure ? *failure : session.ask(sender, settings_.use_vrfy);
+    if (result.outcome == Outcome::accepted && settings_.check_relay && !relay_result(host)) probe_relay(session, host);
+    for (auto& line : session.close()) dialogue_.push_back(std::move(line));
+    return result;
+}
+
+void Callback::probe_relay(ProbeSession& session, const std::string& host) {
+    const auto stranger = Mailbox::parse_loosely(expand_probe_template(call_, probe_.relay_address));
+    relay_ = session.try_recipient(stranger);
+    relay_->time = call_.time();
+    relay_->dialogue = {format("C: RCPT TO:<{}>", stranger.wire()), "S: " + relay_->reply};
+    call_.write(relay_key(host), relay_->encode(), relay_lifetime(*relay_, probe_));
+}
+
+std::optional<ProbeResult> Callback::relay_result(const std::string& host) {
+    if (!relay_) relay_ = ProbeResult::decode(call_.read(relay_key(host)).value);
+    return relay_;
+}
+
+/// The answer holds for one host and one domain asked about.
+std::string Callback::relay_key(const std::string& host) const {
+    const auto asked =
+        Mailbox::from_unquoted(ireplace(probe_.relay_address, "[senderdomain]", call_.envelope().sender.domain));
+    return format("relay:{}:{}", host, asked.domain);
+}
+
+} // namespace wcsap

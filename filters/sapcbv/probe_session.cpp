@@ -1,0 +1,186 @@
+#include "filters/sapcbv/probe_session.h"
+
+#include "filters/sapcbv/refusal.h"
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+
+namespace wcsap {
+namespace {
+
+/// The verdict is known by then, and a client is waiting.
+constexpr Millis goodbye_wait = 500ms;
+constexpr std::size_t longest_kept_line = 300;
+
+bool demands_tls(const SmtpReply& reply) { return reply.code() == 530 && contains(lowercase(reply.summary()), "tls"); }
+
+} // namespace
+
+std::string expand_probe_template(Call& call, std::string_view text) {
+    std::string result;
+    for (auto seed = stable_hash(call.id()); !text.empty();) {
+        const auto take = [&](std::string_view word) {
+            return istarts_with(text, word) && (text.remove_prefix(word.size()), true);
+        };
+        if (take("[serverdomain]")) {
+            result += call.own_name();
+        } else if (take("[senderdomain]")) {
+            result += call.envelope().sender.domain;
+        } else if (take("[random]")) {
+            seed = stable_hash(call.id(), seed);
+            result += format("w{:012x}", seed >> 16);
+        } else {
+            result += text.front();
+            text.remove_prefix(1);
+        }
+    }
+    return result;
+}
+
+std::vector<Mailbox> probe_senders(Call& call, const ProbeSettings& settings) {
+    const auto chosen = Mailbox::parse_loosely(expand_probe_template(call, settings.mail_from));
+    if (!chosen.is_null()) return {chosen};
+    return {chosen, Mailbox::parse_loosely("postmaster@" + expand_probe_template(call, settings.own_name))};
+}
+
+bool is_for_probe_sender(Call& call, const ProbeSettings& settings) {
+    const auto& recipient = call.envelope().recipient;
+    if (!recipient) return false;
+    const auto pattern = expand_probe_template(
+        call, ireplace(ireplace(settings.mail_from, "[random]", "w????????????"), "[senderdomain]", "*"));
+    const auto ours = Mailbox::parse_loosely(pattern);
+    return ours.is_null() ? iequals(recipient->text(), probe_senders(call, settings).back().text())
+                          : wildcard_match(ours.text(), recipient->text());
+}
+
+ProbeSession::ProbeSession(Call& call, const ProbeSettings& settings, std::string host, const IpAddress& address)
+    : call_(call), settings_(settings), host_(std::move(host)), endpoint_{address, settings.port},
+      senders_(probe_senders(call, settings)), use_ehlo_(settings.use_ehlo), tls_wanted_(settings.use_starttls) {}
+
+std::optional<ProbeResult> ProbeSession::open(Millis connect_wait) {
+    connect_wait_ = connect_wait;
+    return connect();
+}
+
+std::optional<ProbeResult> ProbeSession::connect() {
+    const bool reconnecting = !dialogue_.empty();
+    auto dialed = call_.dial(endpoint_, connect_wait_);
+    link_ = std::move(dialed.link);
+    in_transaction_ = false;
+    dialogue_.push_back(format("connect to {} at {}: {}", host_, endpoint_.text(), name_of(dialed.status)));
+    if (!link_) {
+        // A server that has just spoken is not unreachable, and one that we have no route to was not tried.
+        const auto outcome = reconnecting                            ? Outcome::welcome_refused
+                             : dialed.status == LinkStatus::no_route ? Outcome::not_tried
+                                                                     : Outcome::unreachable;
+        return result(outcome, {dialed.status});
+    }
+    if (const auto welcome = send(""); !welcome.positive()) return result(Outcome::welcome_refused, welcome);
+    if (auto failure = greet()) return failure;
+    if (tls_wanted_ && !tls_tried_ && capabilities_.offers("STARTTLS"))
+        if (auto failure = secure()) return failure;
+    if (settings_.use_noop) send("NOOP");
+    return std::nullopt;
+}
+
+std::optional<ProbeResult> ProbeSession::greet() {
+    const auto name = expand_probe_template(call_, settings_.own_name);
+    capabilities_ = send((use_ehlo_ ? "EHLO " : "HELO ") + name);
+    if (use_ehlo_ && capabilities_.permanent()) capabilities_ = send("HELO " + name); // RFC 5321 3.2
+    in_transaction_ = false;
+    return capabilities_.positive() ? std::nullopt : std::optional(result(Outcome::helo_refused, capabilities_));
+}
+
+std::optional<ProbeResult> ProbeSession::secure() {
+    tls_tried_ = true;
+    const auto reply = send("STARTTLS");
+    if (link_ && !reply.positive()) return std::nullopt;
+    if (link_) {
+        // Leave time to try again in plain text.
+        const auto status = link_->start_tls(host_, std::min(settings_.socket_wait, call_.remaining() / 2));
+        dialogue_.push_back(format("TLS handshake: {}", name_of(status)));
+        if (status == LinkStatus::ok && (!greet() || link_))
+            return capabilities_.positive() ? std::nullopt
+                                            : std::optional(result(Outcome::helo_refused, capabilities_));
+    }
+    return connect();
+}
+
+std::optional<ProbeResult> ProbeSession::restart_transaction() {
+    if (link_ && in_transaction_) {
+        if (settings_.use_rset)
+            in_transaction_ = !send("RSET").positive();
+        else if (auto failure = greet(); failure && link_) // RFC 5321 4.1.4: a new greeting resets too.
+            return failure;
+    }
+    // Some servers hang up after a refusal.
+    return link_ ? std::nullopt : connect();
+}
+
+ProbeResult ProbeSession::ask(const Mailbox& recipient, bool try_vrfy) {
+    if (try_vrfy && is_ascii(recipient.local)) {
+        const auto reply = send("VRFY " + recipient.wire());
+        if (reply.code() == 250 || reply.code() == 251) return result(Outcome::accepted, reply);
+    }
+    auto answer = try_recipient(recipient);
+    if (demands_tls(last_reply_) && !tls_tried_) {
+        tls_wanted_ = use_ehlo_ = true;
+        auto failure = capabilities_.offers("STARTTLS") ? restart_transaction() : greet();
+        if (!failure && !tls_tried_) failure = secure();
+        answer = failure ? *failure : try_recipient(recipient);
+    }
+    const bool sender_in_doubt =
+        answer.outcome == Outcome::from_refused
+            ? answer.permanent
+            : answer.outcome == Outcome::rcpt_unclear &&
+                  classify_refusal(last_reply_, recipient, senders_[sender_in_use_]) == Refusal::maybe_sender;
+    if (!sender_in_doubt || sender_in_use_ + 1 == senders_.size()) return answer;
+    ++sender_in_use_;
+    if (restart_transaction()) return answer;
+    auto second = try_recipient(recipient);
+    // The hang-up may show only now.
+    if (last_reply_.status == LinkStatus::closed && !restart_transaction()) second = try_recipient(recipient);
+    return last_reply_.code() != 0 ? second : answer;
+}
+
+ProbeResult ProbeSession::try_recipient(const Mailbox& recipient) {
+    const auto& sender = senders_[sender_in_use_];
+    if (!in_transaction_) {
+        const bool international = !is_ascii(recipient.local) || !is_ascii(sender.local);
+        if (international && !capabilities_.offers("SMTPUTF8"))
+            return {.outcome = Outcome::needs_smtputf8, .host = host_, .reply = "it does not offer SMTPUTF8"};
+        const auto reply = send(format("MAIL FROM:<{}>{}", sender.wire(), international ? " SMTPUTF8" : ""));
+        if (!reply.positive()) return result(Outcome::from_refused, reply);
+        in_transaction_ = true;
+    }
+    const auto reply = send(format("RCPT TO:<{}>", recipient.wire()));
+    if (reply.positive()) return result(Outcome::accepted, reply);
+    return result(classify_refusal(reply, recipient, sender) == Refusal::mailbox ? Outcome::no_mailbox
+                                                                                 : Outcome::rcpt_unclear,
+                  reply);
+}
+
+Strings ProbeSession::close() {
+    if (in_transaction_ && settings_.use_rset) send("RSET", goodbye_wait);
+    send("QUIT", goodbye_wait);
+    link_.reset();
+    return std::move(dialogue_);
+}
+
+SmtpReply ProbeSession::send(const std::string& command, Millis patience) {
+    if (!link_) return last_reply_ = {LinkStatus::closed};
+    last_reply_ = link_->exchange(command, patience);
+    if (!command.empty()) dialogue_.push_back("C: " + command);
+    dialogue_.push_back(printable("S: " + last_reply_.summary(), longest_kept_line));
+    if (last_reply_.code() == 0 || last_reply_.code() == 421) link_.reset();
+    return last_reply_;
+}
+
+ProbeResult ProbeSession::result(Outcome outcome, const SmtpReply& reply) const {
+    return {.outcome = outcome,
+            .permanent = reply.permanent(),
+            .host = host_,
+            .reply = printable(reply.summary(), longest_kept_line)};
+}
+
+} // namespace wcsap

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "filters/sapcbv/probe_result.h"
+#include "wcsap/config/sections/cbv.h"
+
+namespace wcsap {
+
+/// Puts in [serverdomain], [senderdomain] and [random]. The random text comes from the call's id, so a replay
+/// sends the same.
+std::string expand_probe_template(Call& call, std::string_view text);
+/// The senders that our probes use: SapMailFrom, then postmaster at SapHost.
+std::vector<Mailbox> probe_senders(Call& call, const ProbeSettings& settings);
+/// Whether this call may be another site's callback about one of them.
+bool is_for_probe_sender(Call& call, const ProbeSettings& settings);
+
+/// The SMTP dialogue with one address of one host. It has no way to send DATA.
+class ProbeSession {
+public:
+    ProbeSession(Call& call, const ProbeSettings& settings, std::string host, const IpAddress& address);
+
+    /// Connects and greets. Gives the result if that fails.
+    std::optional<ProbeResult> open(Millis connect_wait);
+    /// Whether the server takes mail for the address.
+    ProbeResult ask(const Mailbox& recipient, bool try_vrfy);
+    /// One more RCPT, without retries under another sender.
+    ProbeResult try_recipient(const Mailbox& recipient);
+    /// Says goodbye. Gives the whole dialogue.
+    Strings close();
+
+private:
+    using Outcome = ProbeResult::Outcome;
+
+    std::optional<ProbeResult> connect();
+    std::optional<ProbeResult> greet();
+    std::optional<ProbeResult> secure();
+    std::optional<ProbeResult> restart_transaction();
+    SmtpReply send(const std::string& command, Millis patience);
+    SmtpReply send(const std::string& command) { return send(command, settings_.socket_wait); }
+    [[nodiscard]] ProbeResult result(Outcome outcome, const SmtpReply& reply) const;
+
+    Call& call_;
+    const ProbeSettings& settings_;
+    std::string host_;
+    Endpoint endpoint_;
+    Millis connect_wait_{};
+    std::vector<Mailbox> senders_;
+    std::size_t sender_in_use_ = 0;
+    std::unique_ptr<SmtpLink> link_;
+    SmtpReply capabilities_;
+    SmtpReply last_reply_;
+    bool use_ehlo_;
+    bool tls_wanted_;
+    bool tls_tried_ = false;
+    bool in_transaction_ = false;
+    Strings dialogue_;
+};
+
+} // namespace wcsap

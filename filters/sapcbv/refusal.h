@@ -1,0 +1,19 @@
+#pragma once
+
+#include "wcsap/core/mailbox.h"
+#include "wcsap/core/smtp.h"
+
+namespace wcsap {
+
+/// What a server's refusal of RCPT is about.
+enum class Refusal {
+    mailbox,      ///< It does not exist, or is closed: the only proof against a sender.
+    our_client,   ///< Our address, name or reputation.
+    not_proof,    ///< Temporary, or a full mailbox.
+    maybe_sender, ///< Our probe's sender, or anything unclear: another sender may get an answer.
+};
+
+/// The addresses are left out of the reply first, so that their words count for nothing.
+Refusal classify_refusal(const SmtpReply& reply, const Mailbox& asked, const Mailbox& probe_sender);
+
+} // namespace wcsap

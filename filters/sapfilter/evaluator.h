@@ -1,0 +1,44 @@
+#pragma once
+
+#include "filters/sapfilter/rule.h"
+#include "wcsap/core/call.h"
+
+namespace wcsap::rules {
+
+enum class Truth { no, unknown, yes };
+
+/// Tests one rule against one call.
+class Evaluator {
+public:
+    explicit Evaluator(Call& call) : call_(call) {}
+
+    Truth matches(const Rule& rule);
+    /// The text with each field's value put in.
+    std::string expand(const Template& text);
+    /// After matches(): the list entries that were met, or what could not be consulted.
+    [[nodiscard]] const Strings& remarks() const { return remarks_; }
+
+private:
+    /// Which reverse name %HDN% stands for.
+    enum class Names { not_looked_up, confirmed, claimed };
+    struct Value {
+        Truth present;
+        std::string text{};
+    };
+
+    Truth test(const Condition& condition);
+    Truth test(const Comparison& comparison);
+    Truth test(const Equals& equals, const std::string& value);
+    Truth test(const InList& in, const std::string& value);
+    static Truth test(const Matches& matches, const std::string& value);
+    Truth test(const Compares& compares, const std::string& value);
+    Value value_of(Field field);
+    Value client_name();
+    Value fill(const Template& text, std::string (*convert)(std::string));
+
+    Call& call_;
+    Names names_ = Names::not_looked_up;
+    Strings remarks_;
+};
+
+} // namespace wcsap::rules

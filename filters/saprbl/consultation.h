@@ -1,0 +1,49 @@
+#pragma once
+
+#include "filters/saprbl/list_site.h"
+
+namespace wcsap {
+
+/// One list's part in one call.
+class Consultation {
+public:
+    enum class Result { listed, not_listed, unknown };
+    struct Outcome {
+        Result result;
+        /// The address or name that is listed.
+        std::string subject{};
+        std::string detail{};
+        /// The list's own words, from its TXT record.
+        std::string reason{};
+    };
+
+    Consultation(Call& call, const ListSite& site, const RblSettings& settings);
+
+    [[nodiscard]] const ListSite& site() const { return *site_; }
+    [[nodiscard]] Micros typical_time() const { return known_.typical_time; }
+    void ask_early() const;
+    /// `began` is when the RBL test did: the lists share one SlowRBLSiteLimit, as they are asked at once.
+    [[nodiscard]] Outcome consult(Millis began) const;
+
+private:
+    struct Subject {
+        std::string shown;
+        std::string prefix;
+    };
+
+    [[nodiscard]] bool is_resting() const { return call_->time() < known_.rests_until; }
+    [[nodiscard]] bool is_health_due() const { return call_->time() >= known_.health_due; }
+    [[nodiscard]] bool is_suspended() const { return known_.health == SiteRecord::Health::lists_everything; }
+    [[nodiscard]] bool wants(RblSite::Subject subject) const;
+    [[nodiscard]] std::vector<Subject> subjects(bool with_client_name) const;
+    [[nodiscard]] Outcome ask(const Subject& subject, Millis patience, std::optional<DnsAnswer>& timed) const;
+    [[nodiscard]] std::optional<SiteRecord::Health> check_health(Millis patience, bool with_test_entry) const;
+    void learn(const std::optional<DnsAnswer>& timed, std::optional<SiteRecord::Health> health) const;
+
+    Call* call_;
+    const ListSite* site_;
+    const RblSettings* settings_;
+    SiteRecord known_;
+};
+
+} // namespace wcsap

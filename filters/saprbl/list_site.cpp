@@ -1,0 +1,51 @@
+#include "filters/saprbl/list_site.h"
+
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+
+namespace wcsap {
+namespace {
+
+bool is_error_code(const IpAddress& code) {
+    const auto text = code.text();
+    return !text.starts_with("127.") || text.starts_with("127.255.255.") || text == "127.0.0.1" ||
+           text == "127.0.1.255";
+}
+
+} // namespace
+
+ListSite::ListSite(RblSite site, const std::vector<IpRange>& usual_codes) : site_(std::move(site)) {
+    if (!site_.codes.empty()) return;
+    if (site_.allows) {
+        // Allow lists put a category in the third octet, and answer 127.0.0.255 to those they do not serve.
+        site_.codes = {*IpRange::parse("127.0.0.2-127.0.0.254"), *IpRange::parse("127.0.2.0-127.0.255.254")};
+        return;
+    }
+    site_.codes = usual_codes;
+    // Spamhaus's DBL; from .102 up are legitimate domains that were abused.
+    if (!site_.lists_addresses()) site_.codes.push_back(*IpRange::parse("127.0.1.2-127.0.1.99"));
+}
+
+DnsQuestion ListSite::question(const std::string& prefix, DnsType type) const {
+    DnsQuestion question{prefix + '.' + site_.zone, type};
+    if (!site_.secret.empty()) {
+        question.public_name = format("{}.[{}]", prefix, site_.name);
+        question.secret = site_.secret;
+    }
+    return question;
+}
+
+ListSite::Reading ListSite::read(const DnsAnswer& answer) const {
+    Reading reading;
+    for (const auto& code : answer.addresses()) {
+        if (is_error_code(code))
+            reading.errors.push_back(code.text());
+        else if (std::any_of(site_.codes.begin(), site_.codes.end(),
+                             [&](const auto& range) { return range.contains(code); }))
+            reading.listings.push_back(code.text());
+    }
+    return reading;
+}
+
+} // namespace wcsap

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "filters/sapspf/record.h"
+#include "wcsap/core/call.h"
+
+namespace wcsap::spf {
+
+struct Outcome {
+    Result result = Result::none;
+    /// The identity that was tested.
+    Mailbox sender{};
+    /// The term that gave the result; "default" if none matched.
+    std::string term{};
+    /// Why there is no record, or what the error is.
+    std::string problem{};
+    /// For a fail: the domain's own text, if it has one.
+    std::string explanation{};
+    int lookups = 0;
+    /// A DNS failure under `ptr` or `%{p}` was passed over, as the RFC demands. The result may be wrong.
+    bool doubtful = false;
+};
+
+/// RFC 7208 4. The tree of terms goes to the call's notes. `stand_in` replaces the domain's published record.
+Outcome check_host(Call& call, Mailbox sender, const Record* stand_in = nullptr);
+
+/// The MAIL FROM identity: postmaster at the HELO name for the null sender (RFC 7208 2.4).
+Mailbox sender_identity(const Envelope& envelope);
+/// Each is worked out once for a call.
+const Outcome& check_sender(Call& call);
+const Outcome& check_helo(Call& call);
+
+/// RFC 7208 4.3: a name of several labels that fits DNS.
+bool is_testable(std::string_view domain);
+/// Asks for the domain's record and, when it comes, for what its terms will need.
+void ask_early(Call& call, const std::string& domain);
+
+/// The value of the Received-SPF header (RFC 7208 9.1).
+std::string received_spf(Call& call, const Outcome& outcome);
+
+} // namespace wcsap::spf

@@ -1,0 +1,81 @@
+#include "filters/sapspf/sapspf.h"
+
+#include "wcsap/core/format.h"
+
+namespace wcsap {
+
+using spf::Result;
+
+void SapSpf::ask_early(Call& call) const {
+    const auto domain = spf::sender_identity(call.envelope()).domain;
+    spf::ask_early(call, domain);
+    if (settings_.test_helo && call.envelope().helo != domain) spf::ask_early(call, call.envelope().helo);
+}
+
+void SapSpf::run(Call& call) const {
+    // The sender first: a slow HELO domain must not use up its time.
+    const auto* outcome = &spf::check_sender(call);
+    auto finding = finding_for(*outcome, call.envelope().client);
+    if (settings_.test_helo && outcome->result != Result::fail) {
+        const auto& helo = spf::check_helo(call);
+        call.note(format("the HELO name gives {}", name_of(helo.result)));
+        if (helo.result == Result::fail && !helo.doubtful) {
+            auto helo_finding = finding_for(helo, call.envelope().client);
+            helo_finding.code = "spf.helo_fail";
+            helo_finding.text = "the HELO name " + helo_finding.text;
+            helo_finding.detail = "HELO: " + helo_finding.detail;
+            if (helo_finding.response.action != Action::none) {
+                outcome = &helo;
+                finding.response.action = Action::none;
+                std::swap(finding, helo_finding);
+            }
+            call.report(std::move(helo_finding));
+        }
+    }
+    if (settings_.add_header) call.add_header("Received-SPF", spf::received_spf(call, *outcome));
+    call.report(std::move(finding));
+}
+
+Finding SapSpf::finding_for(const spf::Outcome& outcome, const IpAddress& client) const {
+    const auto& domain = outcome.sender.domain;
+    Finding finding{
+        .code = format("spf.{}", name_of(outcome.result)), .text = outcome.problem, .status = "7.24"}; // RFC 7372 3.2
+    if (!outcome.term.empty())
+        finding.detail = format("{} gives {} by {}; {} of {} look-ups", domain, name_of(outcome.result), outcome.term,
+                                outcome.lookups, spf::most_dns_terms);
+    const auto decide = [&](Response response, int points, const char* setting) {
+        finding.response = response;
+        finding.response.points = points;
+        finding.setting = setting;
+    };
+    switch (outcome.result) {
+    case Result::pass:
+        finding.text = format("{} allows {} to send its mail", domain, client.text());
+        decide(Response::accept_if(settings_.accept_pass), settings_.pass_points, "Accept-SPF-Pass");
+        break;
+    case Result::softfail:
+        finding.text = format("{} doubts that {} may send its mail", domain, client.text());
+        decide(Response::accept_if(settings_.accept_softfail), settings_.softfail_points, "Accept-SPF-SoftFail");
+        break;
+    case Result::neutral:
+        finding.text = format("{} says nothing of {}", domain, client.text());
+        decide(Response::accept_if(settings_.accept_neutral), 0, "Accept-SPF-Neutral");
+        break;
+    case Result::fail:
+        finding.text = format("{} does not allow {} to send its mail", domain, client.text());
+        if (!outcome.explanation.empty()) finding.text += format("; {} explains: {}", domain, outcome.explanation);
+        if (outcome.doubtful)
+            finding.text = format("the name of {}, which the SPF record of {} needs, could not be looked up",
+                                  client.text(), domain);
+        finding.status = outcome.doubtful ? "7.24" : "7.23";
+        decide(settings_.on_fail, settings_.fail_points, "rescode_spf_fail");
+        break;
+    case Result::temperror: decide(settings_.on_temperror, 0, "rescode_spf_temperror"); break;
+    case Result::permerror: decide(settings_.on_permerror, 0, "rescode_spf_permerror"); break;
+    case Result::none: break;
+    }
+    finding.uncertain = outcome.doubtful || outcome.result == Result::temperror;
+    return finding;
+}
+
+} // namespace wcsap
