@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.25)
+project(wcsap VERSION 1.0.0 DESCRIPTION "Decides at RCPT time whether a sender is genuine" LANGUAGES CXX)
+
+option(WCSAP_STATIC "Link wcsap as a static PIE, which starts several times faster" ON)
+option(WCSAP_WERROR "Treat warnings as errors" OFF)
+option(WCSAP_TESTS "Build the unit tests" OFF)
+option(WCSAP_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
+set(WCSAP_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+
+include(GNUInstallDirs)
+include(cmake/compiler.cmake)
+include(cmake/libraries.cmake)
+
+# Every source file in the given folders.
+function(wcsap_sources variable)
+  list(TRANSFORM ARGN APPEND "/*.cpp")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+function(wcsap_use_engine target)
+  target_link_libraries(${target} PUBLIC wcsap_engine)
+  target_precompile_headers(${target} REUSE_FROM wcsap_engine)
+endfunction()
+
+wcsap_sources(engine_sources filters wcsap/core wcsap/config wcsap/net wcsap/store wcsap/log wcsap/engine wcsap/policy
+              wcsap/program wcsap/tools)
+add_library(wcsap_engine STATIC ${engine_sources})
+target_precompile_headers(wcsap_engine PRIVATE cmake/precompiled.h)
+
+wcsap_sources(cli_sources wcsap/cli)
+list(FILTER cli_sources EXCLUDE REGEX "static_stubs.cpp$")
+add_executable(wcsap ${cli_sources})
+wcsap_use_engine(wcsap)
+if(WCSAP_STATIC AND NOT WCSAP_SANITIZE)
+  target_sources(wcsap PRIVATE wcsap/cli/static_stubs.cpp)
+  target_link_libraries(wcsap PRIVATE wcsap_static_libraries)
+else()
+  target_link_libraries(wcsap PRIVATE wcsap_shared_libraries)
+endif()
+
+# What only wcsapd has. Its libraries stay out of wcsap.
+wcsap_sources(server_sources wcsap/daemon wcsap/gateway wcsap/quarantine wcsap/web)
+list(FILTER server_sources EXCLUDE REGEX "daemon/main.cpp$")
+add_library(wcsap_server STATIC ${server_sources})
+wcsap_use_engine(wcsap_server)
+target_link_libraries(wcsap_server PUBLIC wcsap_shared_libraries wcsap_server_libraries)
+
+add_executable(wcsapd wcsap/daemon/main.cpp)
+target_link_libraries(wcsapd PRIVATE wcsap_server)
+
+include(cmake/tools.cmake)
+include(cmake/gateway.cmake)
+include(cmake/web.cmake)
+include(cmake/install.cmake)
+add_subdirectory(tests)

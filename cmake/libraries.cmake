@@ -1,0 +1,26 @@
+# The engine's libraries, each before those that it needs.
+set(engine_libraries spf2 ldns inih lmdb cdb re2 pugixml psl idn2 unistring hiredis ssl crypto z)
+
+add_library(wcsap_shared_libraries INTERFACE)
+add_library(wcsap_static_libraries INTERFACE)
+foreach(name IN LISTS engine_libraries)
+  find_library(${name}_shared ${name} REQUIRED)
+  target_link_libraries(wcsap_shared_libraries INTERFACE ${${name}_shared})
+  if(WCSAP_STATIC)
+    find_library(${name}_static lib${name}.a REQUIRED)
+    target_link_libraries(wcsap_static_libraries INTERFACE ${${name}_static})
+  endif()
+endforeach()
+
+# wcsap/cli/static_stubs.cpp stands in for these. glibc warns of any other that needs NSS or dlopen.
+set(stubbed dlopen getaddrinfo getnameinfo gethostbyname getprotobyname getprotobynumber getservbyname
+            getservbyport endprotoent endservent)
+list(TRANSFORM stubbed PREPEND "LINKER:--wrap=")
+target_link_options(wcsap_static_libraries INTERFACE -static-pie LINKER:-z,pack-relative-relocs
+                    LINKER:--fatal-warnings ${stubbed})
+target_link_libraries(wcsap_static_libraries INTERFACE resolv)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(server REQUIRED IMPORTED_TARGET cpp-httplib libcap)
+add_library(wcsap_server_libraries INTERFACE)
+target_link_libraries(wcsap_server_libraries INTERFACE PkgConfig::server)

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <algorithm>
+#include <any>
+#include <array>
+#include <chrono>
+#include <deque>
+#include <fmt/core.h>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <thread>
+#include <variant>
+#include <vector>

@@ -1,0 +1,1 @@
+# What the web manager adds to the build.

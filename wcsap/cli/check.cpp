@@ -1,0 +1,79 @@
+#include "wcsap/cli/commands.h"
+#include "wcsap/cli/output.h"
+#include "wcsap/core/errors.h"
+#include "wcsap/engine/service.h"
+#include "wcsap/log/log_format.h"
+
+#include <csignal>
+#include <sys/time.h>
+#include <unistd.h>
+
+namespace wcsap::cli {
+namespace {
+
+bool asks_for(const Request& request, Parameter format) {
+    return parse_boolean(request.given(format).value_or("0")).value_or(false);
+}
+
+/// Every network wait ends by itself. This is for the rest: a hung disk, or a stopped process that holds a lock.
+class Watchdog {
+public:
+    Watchdog(const Request& request, Millis allowed, bool monitor) {
+        last_words = render({.request = request, .verdict = monitor ? Verdict{} : Verdict::local_fault("time-out")});
+        last_status = monitor ? exit_ok : exit_internal;
+        signal(SIGALRM, [](int) {
+            write_all(STDOUT_FILENO, last_words);
+            write_all(STDERR_FILENO, "wcsap: TotalWaitTime ran out while waiting for the disk or for a lock\n");
+            _exit(last_status);
+        });
+        alarm(static_cast<unsigned>(std::chrono::ceil<Seconds>(allowed).count()) + 2);
+    }
+    Watchdog(const Watchdog&) = delete;
+    Watchdog& operator=(const Watchdog&) = delete;
+    ~Watchdog() { alarm(0); }
+
+private:
+    static inline std::string last_words;
+    static inline int last_status = exit_internal;
+};
+
+int run(const Invocation& invocation) {
+    const auto& request = invocation.request;
+    const int debug_level = Envelope::parse(request).debug_level;
+    const bool xml = request.flag(Parameter::xml);
+    if (request.flag(Parameter::json) && xml) throw UsageError("give XML=1 or JSON=1, not both");
+    const auto engine = invocation.load_engine();
+    const Service service(engine, Service::Stores::open(engine->settings()));
+    const auto record = [&] {
+        const Watchdog watchdog(request, engine->settings().chain.total_wait, engine->settings().chain.monitor);
+        return service.decide(request, "command");
+    }();
+    // The reply goes first: Exim reads stdout and stderr through one pipe.
+    print(render(record));
+    print_warnings(engine->loaded().warnings);
+    print_warnings(record.warnings);
+    if (debug_level > 0) write_all(STDERR_FILENO, format_block(record, debug_level));
+    return record.verdict.action == Action::reject  ? exit_reject
+           : record.verdict.action == Action::defer ? exit_defer
+                                                    : exit_ok;
+}
+
+} // namespace
+
+std::string render(const CallRecord& record) {
+    if (asks_for(record.request, Parameter::json)) return to_json(record);
+    return asks_for(record.request, Parameter::xml) ? to_xml(record) : record.verdict.reply() + '\n';
+}
+
+void print_fault_reply(const Invocation& invocation, const Verdict& verdict) {
+    print(render({.request = invocation.request, .verdict = verdict}));
+}
+
+Subcommand check_command() {
+    return {.summary = "Decide whether an SMTP client's sender is genuine, and print the reply.",
+            .takes_parameters = true,
+            .run = run,
+            .print_fault = print_fault_reply};
+}
+
+} // namespace wcsap::cli

@@ -1,0 +1,28 @@
+#include "wcsap/cli/commands.h"
+#include "wcsap/core/format.h"
+
+namespace wcsap::cli {
+namespace {
+
+int run(const Invocation& invocation) {
+    const auto engine = invocation.load_engine();
+    print_warnings(engine->loaded().warnings);
+    print_warnings(engine->review());
+    Strings tests;
+    for (const auto& link : engine->chain().links()) tests.push_back(link.name);
+    for (const auto& source : engine->loaded().sources)
+        if (source.stamp) print(format("ok: {}\n", printable_utf8(source.path)));
+    print(format("tests: {}\n", tests.empty() ? "none" : join(tests, " ")));
+    return exit_ok;
+}
+
+} // namespace
+
+Subcommand check_config_command() {
+    return {.name = "check-config",
+            .summary = "Validate the settings, rules and lists.",
+            .run = run,
+            .print_fault = print_fault_reply};
+}
+
+} // namespace wcsap::cli

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "wcsap/program/subcommand.h"
+
+namespace wcsap::cli {
+
+/// wcsap, with all its subcommands.
+Program wcsap_program();
+
+Subcommand check_command();
+Subcommand spf_command();
+Subcommand check_config_command();
+Subcommand settings_command();
+Subcommand policy_command();
+/// explain, why, replay and the rest.
+std::vector<Subcommand> operator_commands();
+/// Those that wcsapd runs for us.
+std::vector<Subcommand> handed_over_commands();
+
+/// A mail server that calls us always gets a reply to pass on.
+void print_fault_reply(const Invocation& invocation, const Verdict& verdict);
+
+} // namespace wcsap::cli

@@ -1,0 +1,7 @@
+#include "wcsap/cli/commands.h"
+
+namespace wcsap::cli {
+
+std::vector<Subcommand> operator_commands() { return {}; }
+
+} // namespace wcsap::cli

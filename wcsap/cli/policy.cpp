@@ -1,0 +1,29 @@
+#include "wcsap/cli/commands.h"
+#include "wcsap/core/format.h"
+#include "wcsap/policy/policy_service.h"
+
+#include <unistd.h>
+
+namespace wcsap::cli {
+namespace {
+
+int run(const Invocation& invocation) {
+    Runtime runtime(invocation.load_engine(), print_diagnostic);
+    PolicyService(runtime).serve({.input = STDIN_FILENO, .output = STDOUT_FILENO});
+    return exit_ok;
+}
+
+void print_fault(const Invocation& /*invocation*/, const Verdict& verdict) {
+    print(format("action={}\n\n", verdict.reply()));
+}
+
+} // namespace
+
+Subcommand policy_command() {
+    return {.name = "policy",
+            .summary = "Serve Postfix's policy protocol on stdin and stdout, for spawn(8).",
+            .run = run,
+            .print_fault = print_fault};
+}
+
+} // namespace wcsap::cli

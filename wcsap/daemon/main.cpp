@@ -1,0 +1,10 @@
+#include "wcsap/daemon/serve.h"
+
+int main(int argc, char** argv) {
+    using namespace wcsap;
+    const cli::Program program{
+        "wcsapd",
+        {serve_command(), quarantine_command(), user_command()},
+        "\nSIGHUP reloads the settings, as does a change to any file. SIGTERM finishes the work in hand."};
+    return cli::run_program(program, argc, argv);
+}

@@ -1,0 +1,99 @@
+#include "wcsap/daemon/serve.h"
+
+#include "wcsap/core/errors.h"
+#include "wcsap/core/format.h"
+#include "wcsap/daemon/front_end.h"
+#include "wcsap/daemon/privileges.h"
+
+#include <csignal>
+#include <pthread.h>
+#include <sys/resource.h>
+
+namespace wcsap {
+namespace {
+
+using FrontEnds = std::vector<std::unique_ptr<FrontEnd>>;
+
+/// These take effect only at the start.
+bool needs_restart(std::string_view key) {
+    return key.ends_with("Listen") || key == "RunAsUser" || key == "StateMaxSize";
+}
+
+auto start_settings(const Settings& settings) {
+    auto given = settings.given;
+    std::erase_if(given, [](const auto& entry) { return !needs_restart(entry.first); });
+    std::sort(given.begin(), given.end());
+    return given;
+}
+
+void make_room_for_connections() {
+    rlimit files{};
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+/// Blocked before any thread starts, so that only the main loop takes them.
+sigset_t block_signals() {
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int number : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&signals, number);
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    return signals;
+}
+
+FrontEnds bind_front_ends(const Settings& settings) {
+    FrontEnds front_ends;
+    for (const auto make : {make_policy_front_end, make_gateway_front_end, make_web_front_end})
+        if (auto front_end = make(settings)) front_ends.push_back(std::move(front_end));
+    if (front_ends.empty()) throw ConfigError("nothing to serve: set PolicyListen, GatewayListen or WebListen");
+    if (auto metrics = make_metrics_front_end(settings)) front_ends.push_back(std::move(metrics));
+    return front_ends;
+}
+
+void run_until_stopped(Runtime& runtime, const sigset_t& signals) {
+    auto seen = runtime.service();
+    const auto at_start = start_settings(seen->settings());
+    for (const timespec pause{0, 250'000'000};;) {
+        const int number = sigtimedwait(&signals, nullptr, &pause);
+        if (number == SIGTERM || number == SIGINT) return;
+        if (number == SIGHUP)
+            runtime.reload();
+        else
+            runtime.reload_if_changed();
+        if (const auto current = runtime.service();
+            std::exchange(seen, current) != current && start_settings(current->settings()) != at_start)
+            runtime.inform(
+                "warning: a change of a Listen address, RunAsUser or StateMaxSize takes effect only after a restart");
+    }
+}
+
+int run(const cli::Invocation& invocation) {
+    const auto signals = block_signals();
+    make_room_for_connections();
+    LoadContext unused;
+    const auto settings =
+        load_settings(ConfigSource::locate(invocation.config_file, invocation.overrides, unused.warnings), unused);
+    std::optional<Runtime> runtime; // Outlives the front ends.
+    auto front_ends = bind_front_ends(settings);
+    if (const auto warning = drop_root(settings)) cli::print_warnings({*warning});
+    // Rules and lists are read as the final user, as every reload will read them.
+    runtime.emplace(invocation.load_engine(), cli::print_diagnostic);
+    for (const auto& front_end : front_ends) front_end->start(*runtime);
+    runtime->inform("ready");
+    run_until_stopped(*runtime, signals);
+    runtime->inform("finishing the work in hand");
+    for (const auto& front_end : front_ends) front_end->stop();
+    for (auto& front_end : front_ends) front_end.reset();
+    return cli::exit_ok;
+}
+
+} // namespace
+
+cli::Subcommand serve_command() {
+    return {.summary = "Serve whichever of PolicyListen, GatewayListen and WebListen is set, in the foreground.",
+            .run = run};
+}
+
+} // namespace wcsap

@@ -1,0 +1,46 @@
+#include "wcsap/engine/service.h"
+
+#include "wcsap/core/format.h"
+#include "wcsap/log/daily_log.h"
+#include "wcsap/log/log_format.h"
+#include "wcsap/net/dns_resolver.h"
+#include "wcsap/net/smtp_client.h"
+#include "wcsap/store/lmdb_store.h"
+
+namespace wcsap {
+
+std::string new_call_id() { return format("{:016x}", random_number()); }
+
+Service::Stores Service::Stores::open(const Settings& settings) {
+    const auto embedded = LmdbStore::shared(settings.general.state_folder, settings.general.state_max_size);
+    return {embedded, embedded};
+}
+
+CallRecord Service::decide(const Request& request, std::string front_end) const {
+    const auto envelope = Envelope::parse(request);
+    auto record =
+        run_live([&](World world, std::string id) { return engine_->chain().judge(envelope, world, std::move(id)); });
+    record.front_end = std::move(front_end);
+    if (!envelope.listed_by_caller || settings().general.log_listed_by_caller) log(record, envelope.debug_level);
+    return record;
+}
+
+CallRecord Service::run_live(const std::function<CallRecord(World, std::string)>& work) const {
+    SystemClock clock;
+    DnsCache cache(*stores_.dns_cache, settings().dns);
+    DnsResolver resolver(settings().dns, cache);
+    TcpDialer dialer;
+    auto record = work({resolver, dialer, *stores_.state, clock}, new_call_id());
+    cache.flush();
+    for (const auto& store : {stores_.state, stores_.dns_cache})
+        for (auto& warning : store->take_warnings()) record.warnings.push_back(std::move(warning));
+    return record;
+}
+
+void Service::log(CallRecord& record, int debug_level) const {
+    const DailyLog log(settings().general.log_folder, settings().general.log_keep_days);
+    if (auto warning = log.append(format_block(record, debug_level), record.started))
+        record.warnings.push_back(std::move(*warning));
+}
+
+} // namespace wcsap

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "wcsap/engine/engine.h"
+
+namespace wcsap {
+
+/// The engine on the live network, store and log: what every front end calls. Threads share it.
+class Service {
+public:
+    struct Stores {
+        /// Callback results, budgets, greylisting and list speeds.
+        std::shared_ptr<Store> state;
+        std::shared_ptr<Store> dns_cache;
+
+        /// The ones that the settings name.
+        static Stores open(const Settings& settings);
+    };
+
+    Service(std::shared_ptr<const Engine> engine, Stores stores)
+        : engine_(std::move(engine)), stores_(std::move(stores)) {}
+
+    [[nodiscard]] const Engine& engine() const { return *engine_; }
+    [[nodiscard]] const Settings& settings() const { return engine_->settings(); }
+    [[nodiscard]] const Stores& stores() const { return stores_; }
+
+    /// Judges and logs one call. Throws UsageError.
+    [[nodiscard]] CallRecord decide(const Request& request, std::string front_end) const;
+    /// Runs `work` against the live world, without a log entry. The stores' warnings are added to its record.
+    CallRecord run_live(const std::function<CallRecord(World, std::string id)>& work) const;
+    /// If the log cannot be written, adds a warning to the record.
+    void log(CallRecord& record, int debug_level = 0) const;
+
+private:
+    std::shared_ptr<const Engine> engine_;
+    Stores stores_;
+};
+
+std::string new_call_id();
+
+} // namespace wcsap
