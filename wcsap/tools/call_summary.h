@@ -1,0 +1,28 @@
+#pragma once
+
+#include "wcsap/core/call_record.h"
+
+namespace wcsap::tools {
+
+/// A call's parameter; empty if it was not passed.
+std::string parameter_of(const CallRecord& record, Parameter parameter);
+
+/// "IP=… CDN=… FROM=… RCPT=…", with odd values quoted.
+std::string envelope_line(const CallRecord& record);
+
+/// The deciding finding's detail for the operator, else the verdict's reason. Under Monitor, of the withheld verdict.
+std::string reason_of(const CallRecord& record);
+
+/// "2025-01-31 08:00:00" in local time.
+std::string short_time(WallTime time);
+
+/// "0.25ms", "12ms" or "3.1s".
+std::string short_duration(Micros duration);
+
+/// "1 call", "2,048 calls".
+std::string count_of(std::int64_t count, std::string_view noun);
+
+/// "2,048".
+std::string grouped(std::int64_t number);
+
+} // namespace wcsap::tools
