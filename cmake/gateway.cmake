@@ -1,3 +1,5 @@
 # What the gateway adds to the build.
-pkg_check_modules(gateway REQUIRED IMPORTED_TARGET gmime-3.0 ldap libarchive libcrypt sqlite3)
-target_link_libraries(wcsap_server_libraries INTERFACE PkgConfig::gateway)
+pkg_check_modules(gateway REQUIRED gmime-3.0 ldap libarchive libcrypt sqlite3)
+# Without their compiler flags: GMime's _LARGEFILE64_SOURCE would make the precompiled header unusable.
+target_include_directories(wcsap_server_libraries SYSTEM INTERFACE ${gateway_INCLUDE_DIRS})
+target_link_libraries(wcsap_server_libraries INTERFACE ${gateway_LINK_LIBRARIES})
