@@ -70,6 +70,8 @@ std::optional<Finding> AccessFilter::consult(Call& call, const std::string& owne
     // The client first: its address cannot be forged, and a sender can.
     if (const auto hit = find_client(call, owner))
         return finding_for(*hit, Subject::client, envelope.client.text(), owner);
+    // Before MAIL FROM, an empty FROM is not the null sender.
+    if (iequals(envelope.request.given(Parameter::state).value_or(""), "CONNECT")) return std::nullopt;
     if (const auto hit = lists_->find(Subject::sender, envelope.sender.text(), owner))
         return finding_for(*hit, Subject::sender, envelope.sender.is_null() ? "<>" : envelope.sender.wire(), owner);
     return std::nullopt;

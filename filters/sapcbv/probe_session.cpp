@@ -53,6 +53,12 @@ bool is_for_probe_sender(Call& call, const ProbeSettings& settings) {
                           : wildcard_match(ours.text(), recipient->text());
 }
 
+bool may_be_a_callback(Call& call, const ProbeSettings& settings) {
+    const auto& sender = call.envelope().sender;
+    return sender.is_null() || iequals(sender.local, "postmaster") || iequals(sender.local, "double-bounce") ||
+           is_for_probe_sender(call, settings);
+}
+
 ProbeSession::ProbeSession(Call& call, const ProbeSettings& settings, std::string host, const IpAddress& address)
     : call_(call), settings_(settings), host_(std::move(host)), endpoint_{address, settings.port},
       senders_(probe_senders(call, settings)), use_ehlo_(settings.use_ehlo), tls_wanted_(settings.use_starttls) {}

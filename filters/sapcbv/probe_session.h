@@ -13,6 +13,9 @@ std::vector<Mailbox> probe_senders(Call& call, const ProbeSettings& settings);
 /// Whether this call may be another site's callback about one of them.
 bool is_for_probe_sender(Call& call, const ProbeSettings& settings);
 
+/// That, or the sender is one that callbacks use: the null sender, postmaster or Postfix's double-bounce.
+bool may_be_a_callback(Call& call, const ProbeSettings& settings);
+
 /// The SMTP dialogue with one address of one host. It has no way to send DATA.
 class ProbeSession {
 public:

@@ -22,13 +22,13 @@ struct Abort : std::runtime_error {
 
 class Evaluation {
 public:
-    Evaluation(Call& call, Mailbox sender)
-        : call_(call), client_(call.envelope().client), outcome_{.sender = std::move(sender)} {}
+    Evaluation(Call& call, Mailbox sender, const Overrides& overrides)
+        : call_(call), overrides_(overrides), client_(call.envelope().client), outcome_{.sender = std::move(sender)} {}
 
-    Outcome run(const Record* stand_in) {
+    Outcome run() {
         const auto& domain = outcome_.sender.domain;
         try {
-            const auto record = stand_in != nullptr ? std::optional(*stand_in) : fetch(domain, 0);
+            const auto record = fetch(domain, 0);
             if (record)
                 outcome_.result = evaluate(*record, domain, 0, false);
             else
@@ -46,12 +46,17 @@ private:
         call_.note(std::string(2 * static_cast<std::size_t>(depth), ' ').append(text));
     }
 
-    std::optional<Record> fetch(const std::string& domain, int depth) {
-        if (!is_testable(domain)) return std::nullopt;
+    Strings published_records(const std::string& domain) {
         const auto& answer = call_.lookup({domain, DnsType::txt});
         if (answer.unknown())
             throw Abort(Result::temperror, format("the SPF record of {} could not be looked up", domain));
-        const auto records = select_records(answer);
+        return select_records(answer);
+    }
+
+    std::optional<Record> fetch(const std::string& domain, int depth) {
+        if (!is_testable(domain)) return std::nullopt;
+        const auto local = overrides_(domain);
+        const auto records = local ? Strings{*local} : published_records(domain);
         if (records.empty()) return std::nullopt;
         if (records.size() > 1) throw Abort(Result::permerror, format("{} has {} SPF records", domain, records.size()));
         note(depth, format("{}: {}", domain, records.front()));
@@ -181,14 +186,12 @@ private:
     }
 
     Call& call_;
+    const Overrides& overrides_;
     IpAddress client_;
     Outcome outcome_;
     std::optional<Matcher> matcher_;
     int void_lookups_ = 0;
 };
-
-struct SenderOutcome : Outcome {};
-struct HeloOutcome : Outcome {};
 
 } // namespace
 
@@ -196,25 +199,13 @@ bool is_testable(std::string_view domain) {
     return fits_dns(domain) && contains(domain, ".") && !IpAddress::parse_any(domain);
 }
 
-Outcome check_host(Call& call, Mailbox sender, const Record* stand_in) {
+Outcome check_host(Call& call, Mailbox sender, const Overrides& overrides) {
     if (sender.local.empty()) sender.local = "postmaster"; // RFC 7208 4.3
-    return Evaluation(call, std::move(sender)).run(stand_in);
+    return Evaluation(call, std::move(sender), overrides).run();
 }
 
 Mailbox sender_identity(const Envelope& envelope) {
     return envelope.sender.is_null() ? Mailbox{"postmaster", envelope.helo} : envelope.sender;
-}
-
-const Outcome& check_sender(Call& call) {
-    return call.remember<SenderOutcome>(
-        [&] { return SenderOutcome{check_host(call, sender_identity(call.envelope()))}; });
-}
-
-const Outcome& check_helo(Call& call) {
-    if (call.envelope().sender.is_null()) return check_sender(call);
-    return call.remember<HeloOutcome>([&] {
-        return HeloOutcome{check_host(call, {"postmaster", call.envelope().helo})};
-    });
 }
 
 } // namespace wcsap::spf

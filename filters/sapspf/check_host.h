@@ -20,14 +20,14 @@ struct Outcome {
     bool doubtful = false;
 };
 
-/// RFC 7208 4. The tree of terms goes to the call's notes. `stand_in` replaces the domain's published record.
-Outcome check_host(Call& call, Mailbox sender, const Record* stand_in = nullptr);
+/// Gives a record to use in place of the one that a domain publishes.
+using Overrides = std::function<std::optional<std::string>(const std::string& domain)>;
+
+/// RFC 7208 4. The tree of terms goes to the call's notes.
+Outcome check_host(Call& call, Mailbox sender, const Overrides& overrides);
 
 /// The MAIL FROM identity: postmaster at the HELO name for the null sender (RFC 7208 2.4).
 Mailbox sender_identity(const Envelope& envelope);
-/// Each is worked out once for a call.
-const Outcome& check_sender(Call& call);
-const Outcome& check_helo(Call& call);
 
 /// RFC 7208 4.3: a name of several labels that fits DNS.
 bool is_testable(std::string_view domain);

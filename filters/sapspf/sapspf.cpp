@@ -14,10 +14,10 @@ void SapSpf::ask_early(Call& call) const {
 
 void SapSpf::run(Call& call) const {
     // The sender first: a slow HELO domain must not use up its time.
-    const auto* outcome = &spf::check_sender(call);
+    const auto* outcome = &spf_->sender(call);
     auto finding = finding_for(*outcome, call.envelope().client);
     if (settings_.test_helo && outcome->result != Result::fail) {
-        const auto& helo = spf::check_helo(call);
+        const auto& helo = spf_->helo(call);
         call.note(format("the HELO name gives {}", name_of(helo.result)));
         if (helo.result == Result::fail && !helo.doubtful) {
             auto helo_finding = finding_for(helo, call.envelope().client);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "filters/sapspf/check_host.h"
+#include "filters/sapspf/checker.h"
 #include "wcsap/config/sections/spf.h"
 #include "wcsap/core/filter.h"
 
@@ -9,7 +9,8 @@ namespace wcsap {
 /// SPF: does the sender's domain allow the client? (RFC 7208)
 class SapSpf final : public Filter {
 public:
-    explicit SapSpf(const SpfSettings& settings) : settings_(settings) {}
+    SapSpf(SpfSettings settings, std::shared_ptr<const spf::Checker> spf)
+        : settings_(std::move(settings)), spf_(std::move(spf)) {}
 
     void run(Call& call) const override;
     void ask_early(Call& call) const override;
@@ -18,6 +19,7 @@ private:
     [[nodiscard]] Finding finding_for(const spf::Outcome& outcome, const IpAddress& client) const;
 
     SpfSettings settings_;
+    std::shared_ptr<const spf::Checker> spf_;
 };
 
 } // namespace wcsap

@@ -12,6 +12,7 @@ Subcommand spf_command();
 Subcommand check_config_command();
 Subcommand settings_command();
 Subcommand policy_command();
+Subcommand opensmtpd_command();
 /// explain, why, replay and the rest.
 std::vector<Subcommand> operator_commands();
 /// Those that wcsapd runs for us.

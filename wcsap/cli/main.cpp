@@ -3,8 +3,8 @@
 namespace wcsap::cli {
 
 Program wcsap_program() {
-    std::vector subcommands{check_command(), spf_command(), check_config_command(), settings_command(),
-                            policy_command()};
+    std::vector subcommands{check_command(),    spf_command(),    check_config_command(),
+                            settings_command(), policy_command(), opensmtpd_command()};
     for (const auto more : {operator_commands, handed_over_commands})
         for (auto& subcommand : more()) subcommands.push_back(std::move(subcommand));
     return {"wcsap", std::move(subcommands),

@@ -19,7 +19,7 @@ int run(const Invocation& invocation) {
         CallRecord result{.id = std::move(id), .started = world.clock.started(), .tests = {{"SPF"}}};
         Call call(envelope, world, engine->settings().chain.total_wait, result);
         spf::ask_early(call, spf::sender_identity(envelope).domain);
-        outcome = spf::check_sender(call);
+        outcome = engine->spf().sender(call);
         return result;
     });
     print(format("{}\n{}{}", name_of(outcome.result), outcome.explanation, outcome.explanation.empty() ? "" : "\n"));

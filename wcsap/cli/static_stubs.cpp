@@ -1,8 +1,7 @@
-// OpenSSL and ldns refer to these for features that wcsap does not use. In a static program the real ones
+// OpenSSL, ldns and hiredis refer to these for features that wcsap does not use. In a static program the real ones
 // would load glibc's NSS modules at run time, so the linker (--wrap) sends them here, where they fail.
 #include <netdb.h>
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
 extern "C" {
 void* __wrap_dlopen(const char* /*file*/, int /*mode*/) { return nullptr; }
 int __wrap_getaddrinfo(const char* /*node*/, const char* /*service*/, const addrinfo* /*hints*/, addrinfo** /*found*/) {
@@ -20,4 +19,3 @@ servent* __wrap_getservbyport(int /*port*/, const char* /*protocol*/) { return n
 void __wrap_endprotoent() {}
 void __wrap_endservent() {}
 }
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)

@@ -5,6 +5,8 @@
 #include "wcsap/config/sections/daemon.h"
 #include "wcsap/config/sections/gateway.h"
 #include "wcsap/config/sections/general.h"
+#include "wcsap/config/sections/grey.h"
+#include "wcsap/config/sections/host_tests.h"
 #include "wcsap/config/sections/rbl.h"
 #include "wcsap/config/sections/rules.h"
 #include "wcsap/config/sections/spf.h"
@@ -23,6 +25,9 @@ struct Settings {
     SpfSettings spf;
     CbvSettings cbv;
     ProbeSettings probe;
+    HeloSettings helo;
+    HostTestSettings host_tests;
+    GreySettings grey;
     AccessSettings access;
     DaemonSettings daemon;
     GatewaySettings gateway;

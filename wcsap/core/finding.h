@@ -42,4 +42,9 @@ struct Finding {
     bool operator==(const Finding&) const = default;
 };
 
+/// A test's finding after a DNS failure. It decides nothing.
+inline Finding could_not_find_out(const std::string& test, const std::string& what) {
+    return {.code = test + ".unknown", .detail = what + " could not be looked up", .uncertain = true};
+}
+
 } // namespace wcsap

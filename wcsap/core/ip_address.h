@@ -55,6 +55,9 @@ struct IpNetwork {
     bool operator==(const IpNetwork&) const = default;
 };
 
+/// The /24 or /64: what one site is likely to have.
+inline IpNetwork network_of(const IpAddress& address) { return IpNetwork::around(address, address.is_v6() ? 64 : 24); }
+
 struct IpRange {
     IpAddress first;
     IpAddress last;

@@ -1,46 +1,13 @@
 #include "wcsap/engine/engine.h"
 
 #include "filters/access/access_filter.h"
-#include "filters/sapcbv/sapcbv.h"
-#include "filters/sapfilter/sapfilter.h"
-#include "filters/saprbl/saprbl.h"
-#include "filters/sapspf/sapspf.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/test_table.h"
 
 #include <algorithm>
 
 namespace wcsap {
 namespace {
-
-using Made = std::unique_ptr<Filter>;
-
-Made make_rules(const Settings& settings, LoadContext& context) {
-    const auto& path = settings.rules.file;
-    if (path.empty()) return std::make_unique<SapFilter>(std::vector<rules::Rule>{});
-    if (!context.watch(path) && context.draft_of(path) == nullptr && !settings.was_given("FilterList")) {
-        context.warnings.push_back(format("{} does not exist, so there are no rules", path));
-        return std::make_unique<SapFilter>(std::vector<rules::Rule>{});
-    }
-    return std::make_unique<SapFilter>(rules::parse_rules(context.read_text(path), path, context));
-}
-
-struct TestEntry {
-    std::string_view name;
-    bool enabled;
-    Made (*make)(const Settings&, LoadContext&);
-};
-
-std::vector<TestEntry> all_tests(const Settings& settings) {
-    return {
-        {"FLT", settings.rules.enabled, make_rules},
-        {"RBL", settings.rbl.enabled,
-         [](const Settings& s, LoadContext&) -> Made { return std::make_unique<SapRbl>(s.rbl); }},
-        {"SPF", settings.spf.enabled,
-         [](const Settings& s, LoadContext&) -> Made { return std::make_unique<SapSpf>(s.spf); }},
-        {"CBV", settings.cbv.enabled,
-         [](const Settings& s, LoadContext&) -> Made { return std::make_unique<SapCbv>(s.cbv, s.probe); }},
-    };
-}
 
 std::shared_ptr<const AccessLists> load_access(const Settings& settings, LoadContext& context,
                                                Engine::Indexes indexes) {
@@ -49,22 +16,23 @@ std::shared_ptr<const AccessLists> load_access(const Settings& settings, LoadCon
                                                context);
 }
 
-Chain make_chain(const Settings& settings, LoadContext& context, std::shared_ptr<const AccessLists> access) {
-    const auto tests = all_tests(settings);
+Chain make_chain(const TestParts& parts) {
+    const auto tests = all_tests(parts.settings);
     std::vector<Chain::Link> links;
-    if (!access->empty()) links.push_back({"ACCESS", std::make_unique<AccessFilter>(std::move(access))});
-    for (const auto& name : settings.general.checking_order)
+    if (!parts.access->empty()) links.push_back({"ACCESS", std::make_unique<AccessFilter>(parts.access)});
+    for (const auto& name : parts.settings.general.checking_order)
         for (const auto& test : tests)
-            if (test.name == name && test.enabled) links.push_back({name, test.make(settings, context)});
-    return {std::move(links), settings.chain};
+            if (test.name == name && test.enabled) links.push_back({name, test.make(parts)});
+    return {std::move(links), parts.settings.chain};
 }
 
 } // namespace
 
 Engine::Engine(ConfigSource source, LoadContext& context, Indexes indexes)
     : source_(std::move(source)), settings_(load_settings(source_, context)),
-      access_(load_access(settings_, context, indexes)), chain_(make_chain(settings_, context, access_)),
-      context_(context) {}
+      access_(load_access(settings_, context, indexes)),
+      spf_(std::make_shared<const spf::Checker>(settings_.spf.local_records, context)),
+      chain_(make_chain({settings_, context, access_, spf_})), context_(context) {}
 
 Strings Engine::review() const {
     Strings remarks;

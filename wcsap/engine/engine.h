@@ -1,6 +1,7 @@
 #pragma once
 
 #include "filters/access/access_lists.h"
+#include "filters/sapspf/checker.h"
 #include "wcsap/config/settings_reader.h"
 #include "wcsap/core/chain.h"
 
@@ -18,6 +19,7 @@ public:
     [[nodiscard]] const Settings& settings() const { return settings_; }
     [[nodiscard]] const Chain& chain() const { return chain_; }
     [[nodiscard]] const AccessLists& access() const { return *access_; }
+    [[nodiscard]] const spf::Checker& spf() const { return *spf_; }
     /// The files that were read, and the warnings about them.
     [[nodiscard]] const LoadContext& loaded() const { return context_; }
     /// For check-config: remarks on settings that are valid but likely mistakes.
@@ -27,6 +29,7 @@ private:
     ConfigSource source_;
     Settings settings_;
     std::shared_ptr<const AccessLists> access_;
+    std::shared_ptr<const spf::Checker> spf_;
     Chain chain_;
     LoadContext context_;
 };

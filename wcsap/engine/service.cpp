@@ -6,6 +6,7 @@
 #include "wcsap/net/dns_resolver.h"
 #include "wcsap/net/smtp_client.h"
 #include "wcsap/store/lmdb_store.h"
+#include "wcsap/store/redis_store.h"
 
 namespace wcsap {
 
@@ -13,6 +14,7 @@ std::string new_call_id() { return format("{:016x}", random_number()); }
 
 Service::Stores Service::Stores::open(const Settings& settings) {
     const auto embedded = LmdbStore::shared(settings.general.state_folder, settings.general.state_max_size);
+    if (settings.general.redis) return {std::make_shared<RedisStore>(*settings.general.redis, settings.dns), embedded};
     return {embedded, embedded};
 }
 

@@ -23,6 +23,14 @@ struct TestOrder : Kind {
     }
 };
 
+struct StoreChoice : Kind {
+    static constexpr std::string_view label = "embedded or URL";
+    static constexpr bool is_secret = true;
+    static std::optional<RedisAddress> parse(Written value) {
+        return iequals(value.text, "embedded") ? std::nullopt : std::optional(RedisAddress::parse(value.text));
+    }
+};
+
 template <class Value, auto Member> constexpr auto general = setting<Value, &Settings::general, Member>;
 template <class Value, auto Member> constexpr auto chain = setting<Value, &Settings::chain, Member>;
 using Threshold = Number<0, 1000>;
@@ -48,6 +56,9 @@ constexpr std::array rows{
         "StateDir", "state", "The folder for cached answers, budgets and list indexes. It must be on a local disk."),
     general<Size<1 << 20>, &GeneralSettings::state_max_size>(
         "StateMaxSize", "512M", "The embedded store's size limit. Near it, the entries closest to expiry make room."),
+    general<StoreChoice, &GeneralSettings::redis>("Store", "embedded",
+                                                  "Or `redis://[[user]:password@]host:port/db`, to share callback "
+                                                  "results, budgets and greylisting between hosts."),
     general<Folder, &GeneralSettings::data_folder>(
         "DataDir", "data",
         "The folder for what cannot be learned again: held mail, accounts and personal lists. Back it up."),
@@ -60,7 +71,9 @@ constexpr std::array rows{
 
 SettingGroup general_settings() { return {"General", rows}; }
 
-std::vector<std::string_view> test_names() { return {"FLT", "RBL", "SPF", "CBV"}; }
+std::vector<std::string_view> test_names() {
+    return {"FLT", "RBL", "SPF", "CBV", "HELO", "RDNS", "CLIENT", "OPENRELAY", "DOMAIN", "MATCH", "GREY"};
+}
 
 std::string parse_test_name(std::string_view text) {
     auto name = uppercase(istarts_with(text, "SAP") ? text.substr(3) : text);

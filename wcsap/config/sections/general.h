@@ -1,5 +1,6 @@
 #pragma once
 
+#include "wcsap/config/sections/store.h"
 #include "wcsap/core/ip_address.h"
 #include "wcsap/core/text.h"
 #include "wcsap/core/time.h"
@@ -10,6 +11,8 @@ struct GeneralSettings {
     Strings checking_order;
     std::string state_folder;
     std::size_t state_max_size = 0;
+    /// Nothing for the embedded store.
+    std::optional<RedisAddress> redis;
     std::string data_folder;
     std::string log_folder;
     int log_keep_days = 0;

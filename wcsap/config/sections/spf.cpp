@@ -26,6 +26,8 @@ constexpr std::array rows{
     spf<Points, &SpfSettings::pass_points>("SPFPassScore", "0", "Points for a pass."),
     spf<Points, &SpfSettings::softfail_points>("SPFSoftFailScore", "0", "Points for a softfail."),
     spf<Points, &SpfSettings::fail_points>("SPFFailScore", "0", "Points for a fail; of use with rescode_spf_fail 250."),
+    spf<Path, &SpfSettings::local_records>(
+        "SPFLocalRecords", "", "A file of records that override a domain's own, or stand in for it under MATCH."),
 };
 
 } // namespace

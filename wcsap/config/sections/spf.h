@@ -17,6 +17,7 @@ struct SpfSettings {
     int pass_points = 0;
     int softfail_points = 0;
     int fail_points = 0;
+    std::string local_records;
 };
 
 } // namespace wcsap

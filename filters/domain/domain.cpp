@@ -1,0 +1,44 @@
+#include "filters/domain/domain.h"
+
+#include "filters/common/mail_route.h"
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+
+namespace wcsap {
+namespace {
+constexpr std::size_t most_hosts_tried = 5;
+}
+
+void DomainFilter::ask_early(Call& call) const {
+    const auto& domain = call.envelope().sender.domain;
+    if (IpAddress::parse_literal(domain)) return;
+    call.ask_early({domain, DnsType::mx}, [&call](const DnsAnswer& answer) {
+        if (const auto hosts = answer.exchangers(); !hosts.empty()) ask_early_for_addresses(call, hosts.front().host);
+    });
+}
+
+void DomainFilter::run(Call& call) const { call.report(judge(call)); }
+
+Finding DomainFilter::judge(Call& call) const {
+    const auto& domain = call.envelope().sender.domain;
+    if (call.envelope().sender.is_null()) return {.code = "domain.skipped", .detail = "the null sender has no domain"};
+    const auto bad = [&](const char* code, const char* why, const char* status) {
+        return Finding{code, format("{} {}", domain, why), "", status, action_, "DOMAINAction"};
+    };
+    const auto route = find_mail_route(call, domain);
+    if (route.kind == MailRoute::Kind::no_domain) return bad("domain.missing", "does not exist", "1.8");
+    if (route.kind == MailRoute::Kind::null_mx) return bad("domain.nullmx", "takes no mail (null MX)", "7.27");
+    bool unknown = route.kind == MailRoute::Kind::unknown || route.hosts.size() > most_hosts_tried;
+    for (std::size_t i = 0; i < std::min(route.hosts.size(), most_hosts_tried); ++i) {
+        const auto found = find_addresses(call, route.hosts[i]);
+        if (std::any_of(found.addresses.begin(), found.addresses.end(),
+                        [&](const auto& address) { return allow_private_ || address.is_public(); }))
+            return {.code = "domain.ok", .detail = format("{} takes its mail", route.hosts[i])};
+        unknown = unknown || found.incomplete;
+    }
+    return unknown ? could_not_find_out("domain", "the mail servers of " + domain)
+                   : bad("domain.noserver", "has no mail server with a public address", "1.8");
+}
+
+} // namespace wcsap

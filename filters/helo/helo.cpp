@@ -1,0 +1,122 @@
+#include "filters/helo/helo.h"
+
+#include "filters/common/client_name.h"
+
+#include "wcsap/core/domain.h"
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+
+namespace wcsap {
+
+struct HeloFilter::Fault {
+    const char* code;
+    std::optional<Response> HeloSettings::*action;
+    const char* setting;
+    Response usual;
+    const char* status = "7.1";
+};
+
+namespace {
+
+constexpr auto reject = Response::of_code(550);
+
+Finding fine() { return {.code = "helo.ok", .detail = "the greeting is plausible"}; }
+
+bool is_loopback_name(std::string_view name) {
+    return is_within(name, "localhost") || name.starts_with("localhost.") || is_within(name, "localdomain");
+}
+
+bool is_host_name(const std::string& name) {
+    return parse_domain(name) && !all_digits(name.substr(name.rfind('.') + 1));
+}
+
+} // namespace
+
+void HeloFilter::ask_early(Call& call) const {
+    const auto& name = call.envelope().helo;
+    if (IpAddress::parse_literal(name)) ask_early_for_client_names(call);
+    if (!is_host_name(name) || !contains(name, ".") || is_loopback_name(name)) return;
+    call.ask_early({name, address_type(call.envelope().client)});
+    spf::ask_early(call, name);
+}
+
+void HeloFilter::run(Call& call) const {
+    const auto& helo = call.envelope().helo;
+    const auto address = helo.starts_with('[') ? IpAddress::parse_literal(helo) : IpAddress::parse(helo);
+    call.report(address ? judge_address(call, *address) : judge_name(call));
+}
+
+Finding HeloFilter::judge_address(Call& call, const IpAddress& address) const {
+    const auto& envelope = call.envelope();
+    if (address != envelope.client) {
+        if (address.is_loopback() || call.is_own_address(address))
+            return found({"helo.forged", &HeloSettings::on_forged, "HELOForgedAction", reject}, call,
+                         "is our own address");
+        return found({"helo.foreign", &HeloSettings::on_foreign, "HELOForeignAction", Response::score(4)}, call,
+                     "is not the client's address");
+    }
+    if (!envelope.helo.starts_with('['))
+        return found({"helo.bare", &HeloSettings::on_bare, "HELOBareAction", Response::score(4), "5.2"}, call,
+                     "is an address without brackets");
+    const auto& names = client_names(call);
+    if (names.unknown()) return could_not_find_out("helo", "the client's name");
+    if (names.confirmed.empty()) return fine();
+    return found({"helo.literal", &HeloSettings::on_literal, "HELOLiteralAction", Response::score(2)}, call,
+                 format("is an address, although the client's name is {}", names.confirmed.front()));
+}
+
+Finding HeloFilter::judge_name(Call& call) const {
+    const Fault forged{"helo.forged", &HeloSettings::on_forged, "HELOForgedAction", reject};
+    const auto& name = call.envelope().helo;
+    const auto& client = call.envelope().client;
+    if (!is_host_name(name))
+        return found({"helo.syntax", &HeloSettings::on_syntax, "HELOSyntaxAction", reject, "5.2"}, call,
+                     "is neither a host name nor an address literal");
+    if (is_loopback_name(name)) return found(forged, call, "is not the name of a host on the Internet");
+    if (!contains(name, ".")) return found(forged, call, "is not a full host name");
+
+    const auto& answer = call.lookup({name, address_type(client)});
+    const auto addresses = answer.addresses();
+    if (answer.unknown()) return could_not_find_out("helo", name);
+    // Our own web server may well greet with our domain.
+    if (std::find(addresses.begin(), addresses.end(), client) == addresses.end() && is_our_name(call, name))
+        return found(forged, call, "is our own name");
+    if (answer.status == DnsStatus::no_domain)
+        return found({"helo.unknown_name", &HeloSettings::on_unknown, "HELOUnknownAction", Response::score(3)}, call,
+                     "does not exist");
+    const auto& spf = spf_->helo(call);
+    if (spf.result == spf::Result::temperror || spf.doubtful)
+        return could_not_find_out("helo", "the SPF record of " + name);
+    if (spf.result != spf::Result::fail) return fine();
+    return found({"helo.spf_fail", &HeloSettings::on_spf, "HELOSPFAction", reject, "7.23"}, call,
+                 format("has an SPF record that refuses {}", client.text()));
+}
+
+bool HeloFilter::is_our_name(Call& call, const std::string& name) const {
+    const auto& envelope = call.envelope();
+    const auto& local = settings_.local_domains;
+    if (std::find(local.begin(), local.end(), name) != local.end() ||
+        (envelope.recipient && envelope.recipient->domain == name))
+        return true;
+    if (envelope.local_name && (name == *envelope.local_name || name == registered_domain(*envelope.local_name)))
+        return true;
+    try {
+        const auto listed = access_->recipient_policy({"", name});
+        return listed && (listed->pattern == name || listed->pattern == '@' + name || listed->pattern == '.' + name);
+    } catch (const IndexDamaged& fault) {
+        call.warn(fault.what());
+        return false;
+    }
+}
+
+Finding HeloFilter::found(const Fault& fault, const Call& call, std::string_view why) const {
+    const auto& own = settings_.*fault.action;
+    return {.code = fault.code,
+            .text = format("the HELO name {} {}", excerpt(call.envelope().helo), why),
+            .status = fault.status,
+            .response = own.value_or(settings_.action.value_or(fault.usual)),
+            .setting = !own && settings_.action ? "HELOAction" : fault.setting};
+}
+
+} // namespace wcsap

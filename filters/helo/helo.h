@@ -1,0 +1,34 @@
+#pragma once
+
+#include "filters/access/access_lists.h"
+#include "filters/sapspf/checker.h"
+#include "wcsap/config/sections/host_tests.h"
+#include "wcsap/core/filter.h"
+
+namespace wcsap {
+
+/// HELO: is the client's greeting one that a real server would give? A name that merely resolves elsewhere is
+/// no finding (RFC 5321 4.1.4).
+class HeloFilter final : public Filter {
+public:
+    HeloFilter(HeloSettings settings, std::shared_ptr<const AccessLists> access,
+               std::shared_ptr<const spf::Checker> spf)
+        : settings_(std::move(settings)), access_(std::move(access)), spf_(std::move(spf)) {}
+
+    void run(Call& call) const override;
+    void ask_early(Call& call) const override;
+
+private:
+    struct Fault;
+
+    [[nodiscard]] Finding judge_address(Call& call, const IpAddress& address) const;
+    [[nodiscard]] Finding judge_name(Call& call) const;
+    [[nodiscard]] bool is_our_name(Call& call, const std::string& name) const;
+    [[nodiscard]] Finding found(const Fault& fault, const Call& call, std::string_view why) const;
+
+    HeloSettings settings_;
+    std::shared_ptr<const AccessLists> access_;
+    std::shared_ptr<const spf::Checker> spf_;
+};
+
+} // namespace wcsap

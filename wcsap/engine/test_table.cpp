@@ -1,0 +1,56 @@
+#include "wcsap/engine/test_table.h"
+
+#include "filters/client/client.h"
+#include "filters/domain/domain.h"
+#include "filters/grey/grey.h"
+#include "filters/helo/helo.h"
+#include "filters/match/match.h"
+#include "filters/openrelay/openrelay.h"
+#include "filters/rdns/rdns.h"
+#include "filters/sapcbv/sapcbv.h"
+#include "filters/sapfilter/sapfilter.h"
+#include "filters/saprbl/saprbl.h"
+#include "filters/sapspf/sapspf.h"
+#include "wcsap/core/format.h"
+
+namespace wcsap {
+namespace {
+
+template <class Test, class... Arguments> std::unique_ptr<Filter> make(Arguments&&... arguments) {
+    return std::make_unique<Test>(std::forward<Arguments>(arguments)...);
+}
+
+std::vector<rules::Rule> load_rules(const Settings& settings, LoadContext& context) {
+    const auto& path = settings.rules.file;
+    if (path.empty()) return {};
+    if (!context.watch(path) && context.draft_of(path) == nullptr && !settings.was_given("FilterList")) {
+        context.warnings.push_back(format("{} does not exist, so there are no rules", path));
+        return {};
+    }
+    return rules::parse_rules(context.read_text(path), path, context);
+}
+
+} // namespace
+
+std::vector<TestEntry> all_tests(const Settings& settings) {
+    using Parts = const TestParts&;
+    const auto& host = settings.host_tests;
+    return {
+        {"FLT", settings.rules.enabled, [](Parts p) { return make<SapFilter>(load_rules(p.settings, p.context)); }},
+        {"RBL", settings.rbl.enabled, [](Parts p) { return make<SapRbl>(p.settings.rbl); }},
+        {"SPF", settings.spf.enabled, [](Parts p) { return make<SapSpf>(p.settings.spf, p.spf); }},
+        {"CBV", settings.cbv.enabled, [](Parts p) { return make<SapCbv>(p.settings.cbv, p.settings.probe); }},
+        {"HELO", settings.helo.enabled, [](Parts p) { return make<HeloFilter>(p.settings.helo, p.access, p.spf); }},
+        {"RDNS", host.rdns_enabled, [](Parts p) { return make<RdnsFilter>(p.settings.host_tests); }},
+        {"CLIENT", host.client_enabled, [](Parts p) { return make<ClientFilter>(p.settings.host_tests, p.spf); }},
+        {"OPENRELAY", host.open_relay_enabled,
+         [](Parts p) { return make<OpenRelayFilter>(p.settings.host_tests, p.settings.probe); }},
+        {"DOMAIN", host.domain_enabled,
+         [](Parts p) { return make<DomainFilter>(p.settings.host_tests, p.settings.probe.allow_private); }},
+        {"MATCH", host.match_enabled, [](Parts p) { return make<MatchFilter>(p.settings.host_tests, p.spf); }},
+        {"GREY", settings.grey.enabled,
+         [](Parts p) { return make<GreyFilter>(p.settings.grey, p.settings.probe, p.spf); }},
+    };
+}
+
+} // namespace wcsap
