@@ -7,6 +7,9 @@ namespace wcsap::tools {
 /// A call's parameter; empty if it was not passed.
 std::string parameter_of(const CallRecord& record, Parameter parameter);
 
+/// False for the gateway's verdict on a message's content, which the chain has no part in.
+bool is_chain_call(const CallRecord& record);
+
 /// "IP=… CDN=… FROM=… RCPT=…", with odd values quoted.
 std::string envelope_line(const CallRecord& record);
 

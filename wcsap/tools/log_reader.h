@@ -39,10 +39,8 @@ struct LogSummary {
     [[nodiscard]] Strings warnings() const;
 };
 
-/// Visits each whole call in the selection, in the files' order and in constant memory. A block whose text
-/// `worth_parsing` turns down is passed over unparsed.
-void read_logs(const LogSelection& selection, LogSummary& summary, const std::function<void(CallRecord&)>& visit,
-               const std::function<bool(std::string_view block)>& worth_parsing = {});
+/// Visits each whole call in the selection, in the files' order and in constant memory.
+void read_logs(const LogSelection& selection, LogSummary& summary, const std::function<void(CallRecord&)>& visit);
 
 /// "90m" or "7d" before `now`, "today", "yesterday", or a local "2025-01-31" or "2025-01-31T08:00[:00]".
 /// Throws BadValue.

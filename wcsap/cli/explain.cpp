@@ -1,0 +1,30 @@
+#include "wcsap/tools/explain.h"
+
+#include "wcsap/cli/operator_commands.h"
+#include "wcsap/cli/output.h"
+
+namespace wcsap::cli {
+namespace {
+
+int run(const Invocation& invocation) {
+    const auto& request = invocation.request;
+    Envelope::parse(request); // A usage error comes before any in the settings.
+    const bool for_a_program = request.flag(Parameter::json) || request.flag(Parameter::xml);
+    const auto engine = invocation.load_engine();
+    print_warnings(engine->loaded().warnings);
+    const auto record = tools::explain(Service(engine, Service::Stores::open(engine->settings())), request);
+    print_whole(for_a_program ? render(record) : tools::as_text(tools::trace_of(record), stdout_colour()));
+    const auto action = record.judgement().action;
+    return action == Action::reject ? exit_reject : action == Action::defer ? exit_defer : exit_ok;
+}
+
+} // namespace
+
+Subcommand explain_command() {
+    return {.name = "explain",
+            .summary = "Decide on a sender now and show every step, without logging or greylisting it.",
+            .takes_parameters = true,
+            .run = run};
+}
+
+} // namespace wcsap::cli

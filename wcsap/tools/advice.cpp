@@ -1,0 +1,69 @@
+#include "wcsap/core/format.h"
+#include "wcsap/tools/trace.h"
+
+#include <algorithm>
+
+namespace wcsap::tools {
+namespace {
+
+/// For the setting that turned a finding into the verdict.
+std::string advice_on(const Verdict& verdict) {
+    const auto& setting = verdict.setting;
+    if (verdict.test == "FLT") return format("Edit the rule at {}, or put another above it.", setting);
+    if (verdict.test == "ACCESS") return format("Edit the entry at {}, or add a more specific one.", setting);
+    if (setting.starts_with("rescode_"))
+        return format("{} gives this reply. With {} 250, the tests would go on.", setting, setting);
+    if (setting.starts_with("Accept-") || setting == "SkipRblRejects")
+        return format("With {} False, the tests would go on.", setting);
+    if (setting.starts_with("CheckRBLSite"))
+        return format("Remove {}, narrow its codes=, or give it a weight= so that it only scores.", setting);
+    if (setting.ends_with("Action")) return format("With {} log, the tests would go on.", setting);
+    if (verdict.test == "SCORE") return format("Raise {}, or lower the points of the findings above.", setting);
+    return format("The setting {} chose this.", setting);
+}
+
+void advise_on_cache(Strings& advice, const CallRecord& record) {
+    for (const auto& test : record.tests) {
+        if (test.name != record.judgement().test) continue;
+        for (const auto& evidence : test.evidence) {
+            const auto* state = std::get_if<StateEvidence>(&evidence.fact);
+            if (state == nullptr || !state->stored.value) continue;
+            const auto colon = state->key.find(':');
+            const auto kind = state->key.substr(0, colon);
+            if (kind != "cbv" && kind != "relay" && kind != "openrelay") continue;
+            // A sender chooses the key, and the operator may paste this line into a shell.
+            const auto subject = kind == "cbv" ? state->key.substr(colon + 1) : state->key;
+            const auto word = "'" + ireplace(subject, "'", "'\\''") + "'";
+            auto sentence = format("A stored answer was used. To ask afresh: wcsap state forget {}{}",
+                                   subject.starts_with('-') ? "-- " : "", word);
+            if (std::find(advice.begin(), advice.end(), sentence) == advice.end())
+                advice.push_back(std::move(sentence));
+        }
+    }
+}
+
+} // namespace
+
+Strings advice_for(const CallRecord& record) {
+    const auto& verdict = record.judgement();
+    Strings advice;
+    if (!verdict.setting.empty()) advice.push_back(advice_on(verdict));
+    if (verdict.test == "RELAY") advice.emplace_back("The caller passed RELAY=1, so no setting applies.");
+    if (verdict.action != Action::accept && !record.tests.empty()) {
+        advise_on_cache(advice, record);
+        if (record.tests.back().main_finding().uncertain)
+            advice.emplace_back("Something could not be found out; wcsap doctor tells whether the fault is here.");
+        if (verdict.test != "FLT" && verdict.test != "ACCESS")
+            advice.push_back(format("For this sender alone: a rule that accepts it, or that says Skip {}.",
+                                    verdict.test == "SCORE" ? "for a test that scores" : verdict.test));
+    }
+    if (verdict.test.empty())
+        for (const auto& test : record.tests)
+            for (const auto& finding : test.findings)
+                if (!finding.setting.empty() && test.name != "FLT")
+                    advice.push_back(format("{} decides nothing, because of {}.", finding.code, finding.setting));
+    if (record.withheld) advice.emplace_back("With Monitor False, this verdict would be enforced.");
+    return advice;
+}
+
+} // namespace wcsap::tools
