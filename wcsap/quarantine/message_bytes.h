@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 
 namespace wcsap {
 
@@ -18,15 +19,12 @@ public:
     [[nodiscard]] std::uint64_t size() const { return text_.size() + length_; }
     /// Hands over one piece after another until `take` says false, and then gives false. Throws QuarantineError.
     bool for_each_piece(const std::function<bool(std::string_view)>& take) const; // NOLINT(modernize-use-nodiscard)
+    /// Fills the start of `room`, and gives the count: 0 only at the end. Throws QuarantineError.
+    [[nodiscard]] std::size_t read_at(std::uint64_t offset, std::span<char> room) const;
     /// The first `limit` bytes.
     [[nodiscard]] std::string read(std::size_t limit) const;
     /// The same message with these header lines in front.
     [[nodiscard]] MessageBytes with_headers(const std::string& lines) const;
-
-    [[nodiscard]] const std::string& text() const { return text_; }
-    /// -1 if all is in text().
-    [[nodiscard]] int fd() const { return file_ ? file_->get() : -1; }
-    [[nodiscard]] std::uint64_t start() const { return start_; }
 
 private:
     std::string text_;

@@ -1,0 +1,209 @@
+#include "wcsap/quarantine/server_link.h"
+
+#include "wcsap/core/format.h"
+#include "wcsap/net/smtp_client.h"
+#include "wcsap/quarantine/host_connection.h"
+
+#include <algorithm>
+#include <poll.h>
+
+namespace wcsap {
+namespace {
+
+constexpr Millis connect_wait = 30s;
+constexpr std::size_t write_size = 65536;
+/// RFC 5321 4.5.3.1.4, less the line end.
+constexpr std::size_t max_command_length = 510;
+
+const SmtpReply no_reply{LinkStatus::closed};
+
+bool names(const Strings& attributes, std::string_view name) {
+    return std::find(attributes.begin(), attributes.end(), name) != attributes.end();
+}
+
+/// XFORWARD or XCLIENT commands with the attributes that the server takes. ADDR is in the last, because a server
+/// takes no further XCLIENT once it believes in another client.
+Strings describe_client(const std::string& verb, const Strings& taken, const SmtpClientInfo& client,
+                        std::string_view id) {
+    const auto* no_name = client.name_unknown && verb == "XCLIENT" ? "[TEMPUNAVAIL]" : "[UNAVAILABLE]";
+    const std::vector<std::pair<std::string_view, std::string>> attributes{
+        {"HELO", client.helo},
+        {"PROTO", client.extended ? "ESMTP" : "SMTP"},
+        {"IDENT", std::string(id)},
+        {"SOURCE", "REMOTE"},
+        {"LOGIN", client.login},
+        {"NAME", client.name.empty() ? no_name : client.name},
+        {"PORT", std::to_string(client.port)},
+        {"ADDR", (client.address.is_v6() ? "IPV6:" : "") + client.address.text()}};
+    Strings commands;
+    for (const auto& [name, value] : attributes) {
+        const auto word = format(" {}={}", name, to_xtext(value));
+        if (value.empty() || !names(taken, name) || verb.size() + word.size() > max_command_length) continue;
+        if (commands.empty() || commands.back().size() + word.size() > max_command_length) commands.push_back(verb);
+        commands.back() += word;
+    }
+    return commands;
+}
+
+} // namespace
+
+std::string own_host_name(const Settings& settings) {
+    return settings.daemon.local_name.empty() ? TcpDialer().host_name() : settings.daemon.local_name;
+}
+
+ServerLink::ServerLink(const Settings& settings, std::optional<HostPort> server, Purpose purpose)
+    : settings_(settings), server_(std::move(server)), purpose_(purpose) {}
+
+ServerLink::~ServerLink() {
+    if (stream_) stream_->write("QUIT\r\n", deadline_in(100ms));
+}
+
+bool ServerLink::is_sound() const {
+    return stream_ && stream_->buffered().empty() && !wait_until_ready(stream_->fd(), POLLIN, SteadyClock::now());
+}
+
+bool ServerLink::give_up(std::string fault) {
+    stream_.reset();
+    in_transaction_ = impersonates_ = false;
+    fault_ = std::move(fault);
+    return false;
+}
+
+std::string ServerLink::explain(const SmtpReply& reply) const {
+    if (!server_) return "GatewayForward is not set";
+    return printable(reply.code() == 0 ? format("{}: {}", server_->text(), fault_)
+                                       : format("{} said: {}", server_->text(), reply.summary()),
+                     400);
+}
+
+bool ServerLink::open() {
+    if (is_sound()) return true;
+    const auto level = settings_.gateway.forward_tls;
+    if (!connect()) return false;
+    if (level == ForwardTls::none || (level == ForwardTls::may && !offers_.start_tls)) return true;
+    if (!offers_.start_tls) return give_up("it does not offer STARTTLS, which GatewayForwardTLS requires");
+    return secure() || (level == ForwardTls::may && connect());
+}
+
+bool ServerLink::connect() {
+    give_up("");
+    if (!server_) return false;
+    auto connected = connect_host(*server_, std::min(connect_wait, settings_.gateway.forward_wait));
+    if (!connected.socket) return give_up(format("cannot connect ({})", name_of(connected.status)));
+    stream_.emplace(std::move(connected.socket));
+    const auto greeting = read_reply();
+    if (!greeting.positive()) return stream_ && give_up("its greeting is " + greeting.summary());
+    return greet(own_host_name(settings_));
+}
+
+bool ServerLink::greet(const std::string& name) {
+    auto reply = exchange("EHLO " + name);
+    offers_ = ServerOffers::of(reply);
+    if (reply.permanent()) reply = exchange("HELO " + name);
+    return reply.positive() || (stream_ && give_up("its reply to EHLO is " + reply.summary()));
+}
+
+bool ServerLink::secure() {
+    const auto& host = server_.value().host;
+    if (!exchange("STARTTLS").positive() || stream_.value().start_client_tls(host, deadline()) != LinkStatus::ok)
+        return give_up("STARTTLS failed");
+    if (settings_.gateway.forward_tls == ForwardTls::verify)
+        if (const auto fault = certificate_fault(stream_.value(), host, settings_.gateway.forward_authorities);
+            !fault.empty())
+            return give_up("its certificate is not trusted: " + fault);
+    return greet(own_host_name(settings_));
+}
+
+bool ServerLink::introduce(const SmtpClientInfo& client, std::string_view id) {
+    const auto way = settings_.gateway.client_passing;
+    if (way == ClientPassing::none || impersonates_) return true;
+    if (way != ClientPassing::xclient && !offers_.xforward.empty()) {
+        // It serves the server's log alone, so a refusal is no reason to stop.
+        for (const auto& command : describe_client("XFORWARD", offers_.xforward, client, id)) exchange(command);
+        return stream_.has_value();
+    }
+    // A client that has logged in would lose its right to relay if the server learned only its address.
+    if (way == ClientPassing::xforward || purpose_ == Purpose::own_mail || !names(offers_.xclient, "ADDR") ||
+        (!client.login.empty() && !names(offers_.xclient, "LOGIN")))
+        return true;
+    for (const auto& command : describe_client("XCLIENT", offers_.xclient, client, id))
+        if (const auto reply = exchange(command); !reply.positive())
+            return stream_ && give_up("its reply to XCLIENT is " + reply.summary());
+    impersonates_ = true;
+    return greet(client.helo);
+}
+
+void ServerLink::reset() {
+    if (std::exchange(in_transaction_, false) && !exchange("RSET").positive()) give_up("RSET failed");
+}
+
+SmtpReply ServerLink::begin(const SmtpPath& sender, const SmtpClientInfo* client, std::string_view id) {
+    reset();
+    if (!open() || (client != nullptr && !introduce(*client, id))) return no_reply;
+    auto reply = exchange(with_parameters("MAIL FROM:", sender));
+    // RFC 4954 6, RFC 3207 4: a 530 is about us, not about the sender.
+    if (reply.code() == 530) {
+        give_up("its reply to MAIL is " + reply.summary());
+        return no_reply;
+    }
+    // Even after a refusal, so that RSET clears what XFORWARD has said.
+    in_transaction_ = stream_.has_value();
+    return reply;
+}
+
+SmtpReply ServerLink::add(const SmtpPath& recipient) { return exchange(with_parameters("RCPT TO:", recipient)); }
+
+SmtpReply ServerLink::send(const MessageBytes& message, const std::function<bool()>& still_wanted) {
+    if (auto reply = exchange("DATA"); reply.code() != 354) {
+        if (reply.code() >= 400 || !stream_) return reply;
+        give_up("its reply to DATA is " + reply.summary());
+        return no_reply;
+    }
+    // Out of reach until the final dot is written: whatever goes wrong, half a message is never completed.
+    auto stream = std::exchange(stream_, std::nullopt).value();
+    in_transaction_ = false;
+    DotStuffer stuffer;
+    std::string wire;
+    const bool written = message.for_each_piece([&](std::string_view piece) {
+        stuffer.append(piece, wire);
+        return wire.size() < write_size || stream.write(std::exchange(wire, {}), deadline()) == LinkStatus::ok;
+    });
+    if (written && still_wanted && !still_wanted()) {
+        give_up("the client has gone");
+        return no_reply;
+    }
+    if (!written || stream.write(wire.append(stuffer.ending()), deadline()) != LinkStatus::ok) {
+        give_up("the connection broke during the message");
+        return no_reply;
+    }
+    stream_.emplace(std::move(stream));
+    return read_reply();
+}
+
+SmtpReply ServerLink::exchange(const std::string& command) {
+    if (!stream_) return no_reply;
+    if (!stream_->buffered().empty()) {
+        give_up("it sent text that was not asked for");
+    } else if (command.find_first_of("\r\n") != std::string::npos) {
+        give_up("an address holds a line end");
+    } else if (stream_->write(command + "\r\n", deadline()) != LinkStatus::ok) {
+        give_up("the connection broke");
+    }
+    return stream_ ? read_reply() : no_reply;
+}
+
+SmtpReply ServerLink::read_reply() {
+    auto reply = read_smtp_reply(stream_.value(), deadline());
+    if (reply.code() != 0 && reply.code() != 421) return reply;
+    give_up(reply.code() == 0 ? format("no reply ({})", reply.summary()) : "it hung up with " + reply.summary());
+    return {reply.code() == 0 ? reply.status : LinkStatus::closed};
+}
+
+std::string ServerLink::with_parameters(std::string command, const SmtpPath& path) const {
+    command += format("<{}>", path.address);
+    for (const auto& parameter : path.parameters)
+        if (offers_.take(parameter)) command += ' ' + parameter;
+    return command;
+}
+
+} // namespace wcsap

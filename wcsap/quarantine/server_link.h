@@ -1,0 +1,97 @@
+#pragma once
+
+#include "wcsap/config/settings.h"
+#include "wcsap/net/stream.h"
+#include "wcsap/quarantine/held_message.h"
+#include "wcsap/quarantine/message_bytes.h"
+
+namespace wcsap {
+
+/// What a server's EHLO reply names.
+struct ServerOffers {
+    bool size = false;
+    bool eight_bit = false;
+    bool utf8 = false;
+    bool dsn = false;
+    bool start_tls = false;
+    /// 0 if it states none.
+    std::uint64_t max_size = 0;
+    /// The attributes that each command takes.
+    Strings xforward{};
+    Strings xclient{};
+
+    static ServerOffers of(const SmtpReply& reply);
+    /// Whether a parameter of MAIL or RCPT may be sent.
+    [[nodiscard]] bool take(std::string_view parameter) const;
+};
+
+/// RFC 3461 4.
+std::string to_xtext(std::string_view text);
+
+/// Doubles the dots that begin lines (RFC 5321 4.5.2).
+class DotStuffer {
+public:
+    void append(std::string_view piece, std::string& wire);
+    [[nodiscard]] std::string_view ending() const { return at_line_start_ ? ".\r\n" : "\r\n.\r\n"; }
+
+private:
+    bool at_line_start_ = true;
+};
+
+/// LocalName, else the machine's name.
+std::string own_host_name(const Settings& settings);
+
+/// An SMTP connection to the site's own server, opened when it is first needed. A fault of the connection or of
+/// its set-up gives a reply without a code, so it can never be taken for the server's verdict on the mail.
+class ServerLink {
+public:
+    /// XCLIENT makes the server judge the client, so it is used only for mail on its way in.
+    enum class Purpose { incoming_mail, own_mail };
+
+    /// The settings must outlive it.
+    ServerLink(const Settings& settings, std::optional<HostPort> server, Purpose purpose);
+    ServerLink(const ServerLink&) = delete;
+    ServerLink& operator=(const ServerLink&) = delete;
+    ~ServerLink();
+
+    /// Up to and including EHLO and STARTTLS. Does nothing if it is open and the server has not hung up.
+    bool open();
+    /// Ends any earlier transaction and sends MAIL. Parameters that the server does not take are left out.
+    SmtpReply begin(const SmtpPath& sender, const SmtpClientInfo* client = nullptr, std::string_view id = "");
+    SmtpReply add(const SmtpPath& recipient);
+    /// `still_wanted` is asked just before the final dot. If it says no, the connection is dropped instead.
+    SmtpReply send(const MessageBytes& message, const std::function<bool()>& still_wanted = {});
+    /// Ends the transaction, if there is one.
+    void reset();
+
+    /// Open, and the server has said nothing unasked, such as a 421.
+    [[nodiscard]] bool is_sound() const;
+    /// After XCLIENT it speaks for one client only.
+    [[nodiscard]] bool serves_anyone() const { return !impersonates_; }
+    [[nodiscard]] const ServerOffers& offers() const { return offers_; }
+    /// For the operator: the server, and its reply or the fault.
+    [[nodiscard]] std::string explain(const SmtpReply& reply) const;
+
+private:
+    bool connect();
+    bool greet(const std::string& name);
+    bool secure();
+    bool introduce(const SmtpClientInfo& client, std::string_view id);
+    SmtpReply exchange(const std::string& command);
+    SmtpReply read_reply();
+    /// Closes the connection and notes why.
+    bool give_up(std::string fault);
+    [[nodiscard]] std::string with_parameters(std::string command, const SmtpPath& path) const;
+    [[nodiscard]] Deadline deadline() const { return deadline_in(settings_.gateway.forward_wait); }
+
+    const Settings& settings_;
+    std::optional<HostPort> server_;
+    Purpose purpose_;
+    std::optional<Stream> stream_;
+    ServerOffers offers_;
+    std::string fault_;
+    bool in_transaction_ = false;
+    bool impersonates_ = false;
+};
+
+} // namespace wcsap
