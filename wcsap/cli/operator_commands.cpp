@@ -31,7 +31,7 @@ Strings logs_at(const std::string& path) {
 } // namespace
 
 std::vector<Subcommand> operator_commands() {
-    return {explain_command(), why_command(), replay_command(), report_command(), doctor_command()};
+    return {explain_command(), why_command(), replay_command(), report_command(), doctor_command(), state_command()};
 }
 
 tools::Colour stdout_colour() {

@@ -18,6 +18,7 @@ std::string advice_on(const Verdict& verdict) {
     if (setting.starts_with("CheckRBLSite"))
         return format("Remove {}, narrow its codes=, or give it a weight= so that it only scores.", setting);
     if (setting.ends_with("Action")) return format("With {} log, the tests would go on.", setting);
+    if (verdict.test == "GREY") return "A retry after GreyDelay passes. NoGreyIP exempts a client.";
     if (verdict.test == "SCORE") return format("Raise {}, or lower the points of the findings above.", setting);
     return format("The setting {} chose this.", setting);
 }
@@ -28,14 +29,11 @@ void advise_on_cache(Strings& advice, const CallRecord& record) {
         for (const auto& evidence : test.evidence) {
             const auto* state = std::get_if<StateEvidence>(&evidence.fact);
             if (state == nullptr || !state->stored.value) continue;
-            const auto colon = state->key.find(':');
-            const auto kind = state->key.substr(0, colon);
+            const auto kind = state->key.substr(0, state->key.find(':'));
             if (kind != "cbv" && kind != "relay" && kind != "openrelay") continue;
             // A sender chooses the key, and the operator may paste this line into a shell.
-            const auto subject = kind == "cbv" ? state->key.substr(colon + 1) : state->key;
-            const auto word = "'" + ireplace(subject, "'", "'\\''") + "'";
-            auto sentence = format("A stored answer was used. To ask afresh: wcsap state forget {}{}",
-                                   subject.starts_with('-') ? "-- " : "", word);
+            auto sentence = format("A stored answer was used. To ask afresh: wcsap state forget '{}'",
+                                   ireplace(state->key, "'", "'\\''"));
             if (std::find(advice.begin(), advice.end(), sentence) == advice.end())
                 advice.push_back(std::move(sentence));
         }

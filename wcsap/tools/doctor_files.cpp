@@ -32,23 +32,29 @@ int try_writing(const std::string& folder, const std::string& todays_file) {
     return write_all(trial.get(), std::string(8192, '\n')) ? 0 : errno;
 }
 
+Check try_store(Store& store, const std::string& place, const std::string& good_news, const std::string& remedy) {
+    const auto key = format("doctor:{:x}", random_number());
+    // By update(), because Redis may allow plain writes and yet refuse the script that this needs.
+    const auto written = store.update(key, [](const auto& /*current*/) { return Store::Change{"trial", 1min}; });
+    const bool works = written.available && store.get(key).value == "trial" && store.put({{key, "", 0ms}});
+    const auto warnings = join(store.take_warnings(), "; ");
+    if (!works) return {Result::fault, "store", place, warnings.empty() ? "it cannot be written" : warnings, remedy};
+    if (!warnings.empty()) return {Result::warning, "store", place, warnings, "It works again. Check the disk."};
+    return {Result::ok, "store", place, good_news};
+}
+
 } // namespace
 
 void check_store(Checks& checks, const Service& service) {
-    const auto& [state, dns_cache] = service.stores();
-    const auto key = format("doctor:{:x}", random_number());
-    const bool works = state->put({{key, "trial", 1min}}) && state->get(key).value == "trial";
-    if (works) state->put({{key, "", 0ms}});
-    const auto warnings = join(state->take_warnings(), "; ");
-    const auto& folder = service.settings().general.state_folder;
-    if (!works)
-        checks.push_back({Result::fault, "store", folder, warnings.empty() ? "it cannot be written" : warnings,
-                          "Let the mail server's user write to StateDir, and free some space. Until then there are "
-                          "no callbacks and no greylisting."});
-    else if (!warnings.empty())
-        checks.push_back({Result::warning, "store", folder, warnings, "It works again. Check the disk."});
-    else
-        checks.push_back({Result::ok, "store", folder, writable()});
+    const auto& general = service.settings().general;
+    const auto& stores = service.stores();
+    if (general.redis)
+        checks.push_back(try_store(*stores.state, general.redis->shown(), "writable",
+                                   "Start Redis and let it take writes, or correct Store. Until then there are no "
+                                   "callbacks and no greylisting."));
+    // Beside Redis, StateDir still holds the DNS cache.
+    checks.push_back(try_store(general.redis ? *stores.dns_cache : *stores.state, general.state_folder, writable(),
+                               "Let the mail server's user write to StateDir, and see that its disk has room."));
 }
 
 void check_log(Checks& checks, const GeneralSettings& settings) {
