@@ -35,6 +35,14 @@ template <class Call> bool checked(Call call) {
     return code == MDB_SUCCESS;
 }
 
+int begin(MDB_env* environment, unsigned flags, MDB_txn*& transaction) {
+    // Readers that were killed hold slots, and keep old pages from being used again.
+    if (flags != MDB_RDONLY) mdb_reader_check(environment, nullptr);
+    const int code = mdb_txn_begin(environment, nullptr, flags, &transaction);
+    if (code != MDB_READERS_FULL || mdb_reader_check(environment, nullptr) != MDB_SUCCESS) return code;
+    return mdb_txn_begin(environment, nullptr, flags, &transaction);
+}
+
 MDB_val to_val(std::string_view bytes) { return {bytes.size(), const_cast<char*>(bytes.data())}; }
 
 std::string copy_from_map(const MDB_val& bytes, std::size_t limit) {
@@ -66,6 +74,15 @@ LmdbFile::LmdbFile(const std::string& folder, std::size_t max_size) : max_size_(
     // MDB_NOSYNC: a killed process loses nothing; a power cut may cost the store, which only holds what can be learned
     // again.
     checked([&] { return mdb_env_open(environment, folder.c_str(), MDB_NOSYNC | MDB_NOTLS | MDB_NORDAHEAD, 0660); });
+    // Opening the table, whose handle is a constant, gives it its comparison function.
+    MDB_txn* transaction = nullptr;
+    checked([&] { return begin(environment, MDB_RDONLY, transaction); });
+    MDB_dbi table = 0;
+    checked([&] {
+        const int code = mdb_dbi_open(transaction, nullptr, 0, &table);
+        mdb_txn_abort(transaction);
+        return code;
+    });
 }
 
 void LmdbFile::close(MDB_env* environment) {
@@ -84,15 +101,7 @@ LmdbFile::Transaction::Transaction(LmdbFile& file, Mode mode) : file_(file) {
     if (mode == Mode::write) Transaction(file, Mode::read).check_free_list(); // Only a reader may look there.
     auto* environment = file.environment_.get();
     MDB_txn* transaction = nullptr;
-    checked([&] {
-        const unsigned flags = mode == Mode::read ? MDB_RDONLY : 0;
-        // Readers that were killed hold slots, and keep old pages from being used again.
-        if (mode == Mode::write) mdb_reader_check(environment, nullptr);
-        int code = mdb_txn_begin(environment, nullptr, flags, &transaction);
-        if (code == MDB_READERS_FULL && mdb_reader_check(environment, nullptr) == MDB_SUCCESS)
-            code = mdb_txn_begin(environment, nullptr, flags, &transaction);
-        return code;
-    });
+    checked([&] { return begin(environment, mode == Mode::read ? MDB_RDONLY : 0, transaction); });
     transaction_.reset(transaction);
     MDB_cursor* cursor = nullptr;
     checked([&] { return mdb_cursor_open(transaction, main_table, &cursor); });
