@@ -19,10 +19,11 @@ SmtpReply serve(Piece<SmtpEvidence>& piece, Millis patience, RecordedClock& cloc
     if (reply.status == LinkStatus::timeout) {
         if (patience > piece.waited + RecordedClock::rounding)
             throw Undetermined("an SMTP time-out that a longer wait might change", std::string(what));
-        clock.pass(std::min(piece.waited, patience + 100ms));
+        clock.time_out(piece.waited, patience);
         return reply;
     }
-    if (clock.runs_out(piece.waited, patience, what)) return {LinkStatus::timeout};
+    if ((patience == 0ms && clock.was_cut_short()) || clock.runs_out(piece.waited, patience, what))
+        return {LinkStatus::timeout};
     clock.pass(piece.waited);
     return reply;
 }

@@ -17,22 +17,45 @@ Undetermined longer_wait(const DnsEvidence& dns) {
 
 } // namespace
 
-DnsAnswer RecordedResolver::lookup(const DnsQuestion& question, Millis patience) {
+const Piece<DnsEvidence>* RecordedResolver::find(const DnsQuestion& question) const {
     const auto piece = std::find_if(pieces_.begin(), pieces_.end(), [&](const auto& candidate) {
         return candidate.fact->type == question.type && candidate.fact->name == question.shown();
     });
-    if (piece == pieces_.end()) {
+    return piece == pieces_.end() ? nullptr : &*piece;
+}
+
+void RecordedResolver::ask_early(const DnsQuestion& question, FollowUp /*follow_up*/) {
+    hinted_at_.try_emplace(find(question), listened_);
+}
+
+Millis RecordedResolver::in_flight(const Piece<DnsEvidence>& piece) const {
+    const auto hint = hinted_at_.find(&piece);
+    return hint == hinted_at_.end() ? 0ms : listened_ - hint->second;
+}
+
+DnsAnswer RecordedResolver::lookup(const DnsQuestion& question, Millis patience) {
+    const auto* piece = find(question);
+    if (piece == nullptr) {
         if (is_advisory(question)) return {DnsStatus::failed};
         throw Undetermined("a DNS answer that was not recorded", shown(question.type, question.shown()));
     }
-    const auto& answer = piece->fact->answer;
-    if (answer.status == DnsStatus::abandoned) return abandon_again(*piece, patience);
+    const auto began = clock_.now();
+    auto answer = piece->fact->answer.status == DnsStatus::abandoned ? abandon_again(*piece, patience)
+                                                                     : answer_again(*piece, patience);
+    listened_ += clock_.now() - began;
+    return answer;
+}
+
+DnsAnswer RecordedResolver::answer_again(const Piece<DnsEvidence>& piece, Millis patience) {
+    const auto& answer = piece.fact->answer;
     // An answer that was asked for early came while the call waited for others, but not before it took its time.
-    const auto outstanding = answer.took - clock_.now();
-    if (clock_.runs_out(std::max(std::min(piece->waited, answer.took), outstanding), patience, question.shown()))
-        return {.status = DnsStatus::abandoned, .took = patience};
-    if (!fits_timeout(answer)) throw longer_wait(*piece->fact);
-    clock_.pass(std::max(piece->waited, outstanding));
+    const auto needed = std::max(std::min(piece.waited, answer.took), answer.took - listened_);
+    if (clock_.runs_out(needed, patience, piece.fact->name)) return {.status = DnsStatus::abandoned, .took = patience};
+    // With no time left a question is not sent, so only a hint can have brought its answer.
+    if (patience == 0ms && clock_.was_cut_short() && !answer.cached && in_flight(piece) <= answer.took)
+        throw Undetermined("an answer that came close to the time limit", piece.fact->name);
+    if (!fits_timeout(answer)) throw longer_wait(*piece.fact);
+    clock_.pass(needed > piece.waited + RecordedClock::rounding ? needed : piece.waited);
     return answer;
 }
 
@@ -42,7 +65,8 @@ DnsAnswer RecordedResolver::abandon_again(const Piece<DnsEvidence>& piece, Milli
     const auto watched = std::max(piece.waited, piece.fact->answer.took);
     const bool ends_as_then = clock_.now() + patience <= piece.at + RecordedClock::rounding;
     if (patience > watched + (ends_as_then ? not_listening : RecordedClock::rounding)) throw longer_wait(*piece.fact);
-    clock_.pass(piece.waited <= patience + not_listening ? std::max(piece.waited, patience) : patience);
+    if (in_flight(piece) + patience > watched + not_listening) throw longer_wait(*piece.fact);
+    clock_.time_out(piece.waited, patience);
     return piece.fact->answer;
 }
 

@@ -7,6 +7,9 @@ Stored RecordedStore::get(const std::string& key) {
     const StateEvidence* last = nullptr;
     for (auto& piece : pieces_) {
         if (piece.fact->key != key) continue;
+        // Another call's result is not there before its time.
+        if (!piece.used && last != nullptr && clock_.is_polling() && !clock_.has_slept(piece.waited))
+            return last->stored;
         last = piece.fact;
         if (std::exchange(piece.used, true)) continue;
         clock_.pass(piece.waited);

@@ -4,6 +4,8 @@
 #include "wcsap/engine/engine.h"
 #include "wcsap/tools/recording.h"
 
+#include <map>
+
 /// The outside world as one logged call met it. Each part throws Undetermined where the log has no answer.
 namespace wcsap::tools {
 
@@ -13,14 +15,20 @@ public:
         : pieces_(pieces_of<DnsEvidence>(logged)), settings_(settings), clock_(clock) {}
 
     DnsAnswer lookup(const DnsQuestion& question, Millis patience) override;
-    void ask_early(const DnsQuestion& /*question*/, FollowUp /*follow_up*/) override {}
+    void ask_early(const DnsQuestion& question, FollowUp follow_up) override;
 
 private:
+    [[nodiscard]] const Piece<DnsEvidence>* find(const DnsQuestion& question) const;
+    [[nodiscard]] Millis in_flight(const Piece<DnsEvidence>& piece) const;
     [[nodiscard]] bool is_advisory(const DnsQuestion& question) const;
     [[nodiscard]] bool fits_timeout(const DnsAnswer& answer) const;
+    DnsAnswer answer_again(const Piece<DnsEvidence>& piece, Millis patience);
     DnsAnswer abandon_again(const Piece<DnsEvidence>& piece, Millis patience);
 
     std::vector<Piece<DnsEvidence>> pieces_;
+    /// The time spent in look-ups, which is when questions that were asked early get on.
+    Millis listened_{};
+    std::map<const Piece<DnsEvidence>*, Millis> hinted_at_;
     const Settings& settings_;
     RecordedClock& clock_;
 };

@@ -17,8 +17,16 @@ void RecordedClock::sleep(Millis duration) {
 }
 
 void RecordedClock::pass(Millis waited) {
-    now_ += std::max(waited - slept_, 0ms);
+    now_ += waited - slept_;
     slept_ = 0ms;
+}
+
+bool RecordedClock::has_slept(Millis waited) const { return slept_ + usual_lateness >= waited; }
+
+void RecordedClock::time_out(Millis waited, Millis patience) {
+    const bool sooner = waited > patience + greatest_lateness;
+    cut_short_ = cut_short_ || sooner;
+    pass(sooner ? patience : std::max(waited, patience));
 }
 
 bool RecordedClock::runs_out(Millis needed, Millis patience, std::string_view what) {
@@ -26,7 +34,7 @@ bool RecordedClock::runs_out(Millis needed, Millis patience, std::string_view wh
     if (needed <= patience + greatest_lateness)
         throw Undetermined("an answer that came close to the time limit",
                            format("{} took {}ms of {}ms", what, needed.count(), patience.count()));
-    pass(patience);
+    time_out(needed, patience);
     return true;
 }
 

@@ -57,7 +57,13 @@ public:
     [[nodiscard]] Millis now() const { return now_; }
     /// Whether the call has slept since its last piece, as it does while it waits for another call.
     [[nodiscard]] bool is_polling() const { return slept_ > 0ms; }
+    /// Whether it has slept about as long as a piece took.
+    [[nodiscard]] bool has_slept(Millis waited) const;
+    /// Whether a wait has ended sooner than it did then, so that the record no longer shows what was in time.
+    [[nodiscard]] bool was_cut_short() const { return cut_short_; }
     void pass(Millis waited);
+    /// For a wait that timed out then, and does so again.
+    void time_out(Millis waited, Millis patience);
 
     /// Whether an answer that needed this long comes too late now; the clock then moves to the wait's end.
     /// Throws Undetermined if it is too close to call.
@@ -67,6 +73,7 @@ private:
     WallTime started_;
     Millis now_{};
     Millis slept_{};
+    bool cut_short_ = false;
 };
 
 } // namespace wcsap::tools

@@ -1,0 +1,51 @@
+#include "tests/fuzz/fuzz.h"
+#include "wcsap/log/log_format.h"
+#include "wcsap/tools/block_splitter.h"
+#include "wcsap/tools/input_file.h"
+#include "wcsap/tools/list_tally.h"
+#include "wcsap/tools/render.h"
+
+using namespace wcsap;
+
+namespace {
+
+const Engine& engine() {
+    static const Engine made = [] {
+        Strings settings{"DNSServer=127.0.0.1:1", "CheckRBLSite=bl.example",
+                         "CheckingOrder=RBL SPF CBV HELO RDNS CLIENT OPENRELAY DOMAIN MATCH GREY"};
+        for (const auto test : test_names()) settings.push_back("Enable" + std::string(test) + "Check=True");
+        LoadContext context;
+        return Engine({"", settings}, context, Engine::Indexes::in_memory);
+    }();
+    return made;
+}
+
+void use(const CallRecord& call) {
+    const auto trace = tools::as_text(tools::trace_of(call), tools::Colour::off);
+    for (const auto line : split(trace, '\n')) require(printable_utf8(line) == line);
+    require(is_ascii(tools::as_json(tools::Found{{call}, 1})));
+    tools::ListTally(engine().settings().rbl).add(call);
+    const auto replayed = tools::replay_call(engine(), call);
+    require(replayed.record.has_value() == replayed.lack.empty());
+}
+
+} // namespace
+
+void fuzz(std::string_view input) {
+    std::string last_id;
+    tools::BlockSplitter blocks(
+        [&](const CallRecord& call) {
+            last_id = call.id;
+            use(call);
+        },
+        [](std::int64_t line) { require(line > 0); });
+    tools::LineSplitter lines([&](std::string_view line) { blocks.add_line(line); });
+    lines.feed(input);
+
+    // Whatever came before, the next call is read.
+    CallRecord next{.id = "next", .front_end = "command"};
+    next.request.set(Parameter::ip, "192.0.2.1");
+    last_id.clear();
+    lines.feed(format_block(next, 0));
+    require(last_id == "next");
+}
