@@ -1,0 +1,37 @@
+#include "wcsap/core/format.h"
+#include "wcsap/gateway/checks.h"
+#include "wcsap/quarantine/bogofilter.h"
+
+namespace wcsap::gateway {
+
+Detections check_content(const Specimen& specimen) {
+    if (specimen.rules == nullptr) return {};
+    const auto* rule = specimen.rules->match(specimen.mime);
+    if (rule == nullptr) return {{{.code = "content.clean"}}};
+    // The client is not told which word gave it away.
+    return {{{.code = "content.match",
+              .text = "the message's text is not wanted here",
+              .detail = format("the text matches the rule for \"{}\"", rule->keyword),
+              .setting = rule->place},
+             rule->treatment}};
+}
+
+Detections check_spam(const Specimen& specimen) {
+    const auto& settings = specimen.settings.gateway;
+    if (settings.bogofilter.empty() || (settings.spam == Treatment::off && settings.unsure == Treatment::off))
+        return {};
+    const auto [kind, score] = Bogofilter(specimen.settings).classify(specimen.bytes);
+    const auto detail = score.empty() ? "Bogofilter has learned nothing yet" : "Bogofilter's score is " + score;
+    if (kind == Bogofilter::Class::ham) return {{{.code = "bogofilter.ham", .detail = detail}}};
+    if (kind == Bogofilter::Class::spam)
+        return {{{.code = "bogofilter.spam",
+                  .text = "the message looks like spam",
+                  .detail = detail,
+                  .setting = "SpamAction"},
+                 settings.spam}};
+    return {
+        {{.code = "bogofilter.unsure", .text = "the message may be spam", .detail = detail, .setting = "UnsureAction"},
+         score.empty() ? std::min(settings.unsure, Treatment::quarantine) : settings.unsure}};
+}
+
+} // namespace wcsap::gateway

@@ -1,0 +1,68 @@
+#include "wcsap/core/format.h"
+#include "wcsap/gateway/checks.h"
+#include "wcsap/quarantine/bogofilter.h"
+#include "wcsap/quarantine/host_connection.h"
+
+#include <netinet/in.h>
+#include <sys/un.h>
+
+namespace wcsap::gateway {
+namespace {
+
+FileDescriptor connect_to(const HostPort& server, Millis patience) {
+    auto connected = connect_host(server, patience);
+    if (!connected.socket)
+        throw ScannerDown(format("cannot connect to clamd at {} ({})", server.text(), name_of(connected.status)));
+    return std::move(connected.socket);
+}
+
+FileDescriptor connect_to(const std::string& path, Millis /*patience*/) {
+    sockaddr_un address{.sun_family = AF_UNIX};
+    path.copy(static_cast<char*>(address.sun_path), sizeof address.sun_path - 1);
+    FileDescriptor link(socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+    if (!link || connect(link.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+        const auto why = error_text(errno);
+        throw ScannerDown(format("cannot connect to clamd at {}: {}", path, why));
+    }
+    return link;
+}
+
+/// clamd(8): after its length, as four bytes in network order.
+std::string as_chunk(std::string_view piece) {
+    const auto length = htonl(static_cast<std::uint32_t>(piece.size()));
+    return std::string(reinterpret_cast<const char*>(&length), sizeof length).append(piece);
+}
+
+std::string scan(const GatewaySettings& settings, const MessageBytes& message) {
+    const auto deadline = deadline_in(settings.scan_wait);
+    Stream stream(
+        std::visit([&](const auto& where) { return connect_to(where, settings.scan_wait); }, settings.clamd.value()));
+    const auto send = [&](std::string_view piece) { return stream.write(as_chunk(piece), deadline) == LinkStatus::ok; };
+    // With a header that clamd knows mail by, since the client chooses the message's own first line.
+    const bool sent = stream.write("nINSTREAM\n", deadline) == LinkStatus::ok &&
+                      message.with_headers("Received: by wcsap\r\n").for_each_piece(send) && send("");
+    // Also after a failed write: clamd says why before it hangs up.
+    std::string answer;
+    const auto status = stream.read_line(answer, 1024, deadline);
+    if (status != LinkStatus::ok) throw ScannerDown(format("clamd gave no verdict ({})", name_of(status)));
+    if (!sent) throw ScannerDown("clamd did not take the whole message: " + printable(answer, 200));
+    return answer;
+}
+
+} // namespace
+
+Detections check_viruses(const Specimen& specimen) {
+    const auto& settings = specimen.settings.gateway;
+    if (!settings.clamd || settings.virus == Treatment::off) return {};
+    constexpr std::string_view before = "stream: ";
+    constexpr std::string_view after = " FOUND";
+    const auto answer = scan(settings, specimen.bytes);
+    if (answer == "stream: OK") return {{{.code = "clamav.clean"}}};
+    if (!answer.starts_with(before) || !answer.ends_with(after) || answer.size() <= before.size() + after.size())
+        throw ScannerDown("clamd said: " + printable(answer, 200));
+    const auto name = answer.substr(before.size(), answer.size() - before.size() - after.size());
+    return {{{.code = "clamav.found", .text = "the message holds " + printable(name, 100), .setting = "VirusAction"},
+             settings.virus}};
+}
+
+} // namespace wcsap::gateway

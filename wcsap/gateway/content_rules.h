@@ -1,0 +1,43 @@
+#pragma once
+
+#include "wcsap/config/sections/gateway.h"
+
+#include <map>
+#include <unordered_map>
+
+namespace wcsap {
+class MimeMessage;
+}
+
+namespace wcsap::gateway {
+
+/// ContentRules: `ACTION KEYWORD [CONTEXT...]`. A rule matches if its keyword and one of its contexts occur.
+class ContentRules {
+public:
+    struct Rule {
+        Treatment treatment;
+        /// The keyword, then the contexts, as positions among the phrases.
+        std::vector<std::size_t> phrases;
+        std::string keyword;
+        /// "file:line".
+        std::string place;
+    };
+
+    /// Throws ConfigError.
+    static ContentRules parse(std::string_view text, const std::string& file);
+
+    /// The first of the matching rules with the sternest action, or null.
+    [[nodiscard]] const Rule* match(const MimeMessage& message) const;
+
+private:
+    class Search;
+    std::size_t add_phrase(std::string_view text);
+
+    std::vector<Rule> rules_;
+    /// Each as its words.
+    std::vector<Strings> phrases_;
+    std::unordered_multimap<std::string, std::size_t> by_last_word_;
+    std::size_t longest_phrase_ = 0;
+};
+
+} // namespace wcsap::gateway

@@ -1,0 +1,88 @@
+#include "wcsap/gateway/directory.h"
+
+#include "wcsap/core/format.h"
+#include "wcsap/core/handle.h"
+
+#include <array>
+#include <ldap.h>
+#include <mutex>
+
+namespace wcsap::gateway {
+namespace {
+
+void unbind(LDAP* connection) { ldap_unbind_ext(connection, nullptr, nullptr); }
+
+std::string escaped(std::string_view value) {
+    std::string text;
+    for (const char c : value)
+        text += is_alphanumeric(c) || c == '@' || c == '.' ? std::string(1, c)
+                                                           : format("\\{:02x}", static_cast<unsigned char>(c));
+    return text;
+}
+
+Handle<LDAP, unbind> initialise(const std::string& url) {
+    // The library's first call sets up its globals without a lock.
+    static std::mutex starting;
+    const std::lock_guard lock(starting);
+    LDAP* connection = nullptr;
+    ldap_initialize(&connection, url.c_str());
+    return Handle<LDAP, unbind>(connection);
+}
+
+bool search(const GatewaySettings& settings, const std::string& url, const std::string& filter) {
+    const auto check = [&](std::string_view step, int result) {
+        if (result != LDAP_SUCCESS) throw DirectoryDown(format("{}: {}: {}", url, step, ldap_err2string(result)));
+    };
+    const auto connection = initialise(url);
+    check("the URL", connection ? LDAP_SUCCESS : LDAP_PARAM_ERROR);
+    timeval wait{settings.ldap_wait / 1s, Micros(settings.ldap_wait % 1s).count()};
+    const int version = LDAP_VERSION3;
+    ldap_set_option(connection.get(), LDAP_OPT_PROTOCOL_VERSION, &version);
+    ldap_set_option(connection.get(), LDAP_OPT_REFERRALS, LDAP_OPT_OFF);
+    ldap_set_option(connection.get(), LDAP_OPT_NETWORK_TIMEOUT, &wait);
+    ldap_set_option(connection.get(), LDAP_OPT_TIMEOUT, &wait);
+    if (settings.ldap_start_tls && !istarts_with(url, "ldaps:"))
+        check("StartTLS", ldap_start_tls_s(connection.get(), nullptr, nullptr));
+    if (!settings.ldap_user.empty()) {
+        auto password = settings.ldap_password;
+        berval secret{password.size(), password.data()};
+        check("bind", ldap_sasl_bind_s(connection.get(), settings.ldap_user.c_str(), LDAP_SASL_SIMPLE, &secret, nullptr,
+                                       nullptr, nullptr));
+    }
+    std::string none = LDAP_NO_ATTRS;
+    std::array<char*, 2> attributes{none.data(), nullptr};
+    LDAPMessage* answer = nullptr;
+    const int result = ldap_search_ext_s(connection.get(), settings.ldap_base.c_str(), LDAP_SCOPE_SUBTREE,
+                                         filter.c_str(), attributes.data(), 0, nullptr, nullptr, &wait, 1, &answer);
+    const Handle<LDAPMessage, ldap_msgfree> owner(answer);
+    if (result == LDAP_SIZELIMIT_EXCEEDED) return true;
+    // A base that does not exist is a mistake in the settings, and no proof that the recipient does not.
+    check("search", result);
+    return ldap_count_entries(connection.get(), answer) > 0;
+}
+
+} // namespace
+
+std::string ldap_filter_for(std::string_view pattern, const Mailbox& recipient) {
+    // An escaped value holds no %, so it is not replaced again.
+    const auto with_address = ireplace(pattern, "%s", escaped(recipient.text()));
+    return ireplace(ireplace(with_address, "%u", escaped(recipient.local)), "%d", escaped(recipient.domain));
+}
+
+bool directory_has(const GatewaySettings& settings, const Mailbox& recipient) {
+    auto filter = ldap_filter_for(settings.ldap_filter, recipient);
+    if (const auto plus = recipient.local.find('+'); plus != 0 && plus != std::string::npos)
+        filter = format("(|{}{})", filter,
+                        ldap_filter_for(settings.ldap_filter, {recipient.local.substr(0, plus), recipient.domain}));
+    Strings faults;
+    for (const auto& url : settings.ldap_servers) {
+        try {
+            return search(settings, url, filter);
+        } catch (const DirectoryDown& fault) {
+            faults.emplace_back(fault.what());
+        }
+    }
+    throw DirectoryDown("LDAP failed: " + join(faults, "; "));
+}
+
+} // namespace wcsap::gateway

@@ -1,0 +1,79 @@
+#include "wcsap/gateway/forwarder.h"
+
+#include "wcsap/core/format.h"
+#include "wcsap/gateway/command.h"
+
+namespace wcsap::gateway {
+
+Forwarder::Forwarder(ServerPool& pool, std::shared_ptr<const Service> service, const SmtpClientInfo& client,
+                     SmtpPath sender, std::string id)
+    : pool_(pool), service_(std::move(service)), client_(client), sender_(std::move(sender)), id_(std::move(id)) {}
+
+Forwarder::Answer Forwarder::answer_to(const SmtpReply& reply) const {
+    return {reply.positive() ? Reply{} : Reply::of_refusal(reply), pooled_->link.explain(reply), reply.code() == 0};
+}
+
+std::optional<Forwarder::Answer> Forwarder::check_extensions(const SmtpPath& path) const {
+    for (const auto& parameter : path.parameters) {
+        const auto extension = extension_of(parameter);
+        if (extension == "SIZE" || iequals(parameter, "BODY=7BIT") || pooled_->link.offers().take(parameter)) continue;
+        const auto text = format("The mail server does not offer {}", extension);
+        return Answer{{451, "4.3.3", text + ", try again later"}, text};
+    }
+    return std::nullopt;
+}
+
+std::optional<Forwarder::Answer> Forwarder::begin() {
+    if (!pooled_) pooled_ = pool_.take(service_);
+    const bool was_open = pooled_->link.is_sound();
+    auto reply = pooled_->link.begin(sender_, &client_, id_);
+    // The server may have tired of a connection that has been used before.
+    if (was_open && !reply.positive() && reply.status != LinkStatus::timeout) {
+        pooled_ = std::make_unique<PooledLink>(service_);
+        reply = pooled_->link.begin(sender_, &client_, id_);
+    }
+    if (reply.code() != 0) pool_.learn(*pooled_);
+    return reply.positive() ? check_extensions(sender_) : answer_to(reply);
+}
+
+std::optional<Forwarder::Answer> Forwarder::prepare(const std::vector<SmtpPath>& recipients) {
+    if (begun_ && recipients == taken_ && pooled_->link.is_sound()) return std::nullopt;
+    begun_ = false;
+    if (auto failure = begin()) return failure;
+    for (const auto& recipient : recipients) {
+        if (const auto reply = pooled_->link.add(recipient); !reply.positive()) {
+            // The client has had its 250 for this recipient. When it tries again, it hears the server's new answer.
+            auto answer = answer_to(reply);
+            answer.reply = Reply::of_refusal({});
+            return answer;
+        }
+    }
+    taken_ = recipients;
+    begun_ = true;
+    return std::nullopt;
+}
+
+Forwarder::Answer Forwarder::offer(const SmtpPath& recipient) {
+    // Twice, because a server hangs up after some number of unknown recipients.
+    for (int attempt = 1; !failure_; ++attempt) {
+        if (failure_ = prepare(taken_); failure_) break;
+        if (auto missing = check_extensions(recipient)) return *missing;
+        const auto reply = pooled_->link.add(recipient);
+        if (reply.positive()) taken_.push_back(recipient);
+        if (reply.code() != 0) return answer_to(reply);
+        if (attempt == 2 || reply.status == LinkStatus::timeout) failure_ = answer_to(reply);
+    }
+    return *failure_;
+}
+
+Forwarder::Answer Forwarder::deliver(const std::vector<SmtpPath>& recipients, const MessageBytes& message,
+                                     const std::function<bool()>& still_wanted) {
+    if (auto failure = prepare(recipients)) return *failure;
+    begun_ = false;
+    auto answer = answer_to(pooled_->link.send(message, still_wanted));
+    // Only after a delivery: until then a server counts one client's mistakes, and would hold them against the next.
+    if (answer.reply.positive()) pool_.keep(std::move(pooled_));
+    return answer;
+}
+
+} // namespace wcsap::gateway

@@ -1,0 +1,99 @@
+#include "wcsap/gateway/peer.h"
+
+#include "filters/common/client_name.h"
+#include "wcsap/core/format.h"
+#include "wcsap/gateway/reply.h"
+
+#include <algorithm>
+#include <ctime>
+
+namespace wcsap::gateway {
+namespace {
+
+/// Nothing in it can end a comment or a header.
+std::string as_header_word(std::string text) {
+    std::replace_if(
+        text.begin(), text.end(),
+        [](char c) {
+            return !is_alphanumeric(c) && !contains(".-_:[]", {&c, 1});
+        },
+        '?');
+    return text;
+}
+
+std::string date_now() {
+    const std::time_t now = unix_seconds(wall_time());
+    std::tm parts{};
+    std::string date(40, '\0');
+    date.resize(std::strftime(date.data(), date.size(), "%a, %d %b %Y %H:%M:%S %z", localtime_r(&now, &parts)));
+    return date;
+}
+
+} // namespace
+
+Request Peer::request(const Setup& setup, const std::string& state, const std::string& sender) const {
+    Request request;
+    request.set(Parameter::ip, client.address.text());
+    request.set(Parameter::cdn, client.helo.empty() ? client.address.literal() : client.helo);
+    request.set(Parameter::from, sender);
+    request.set(Parameter::state, state);
+    request.set(Parameter::lip, local_address.text());
+    if (contains(setup.own_name, ".")) request.set(Parameter::ldn, setup.own_name);
+    if (is_authenticated()) request.set(Parameter::relay, "1");
+    return request;
+}
+
+void Peer::look_up_name(const Setup& setup) {
+    if (std::exchange(name_was_looked_up, true)) return;
+    const auto envelope = Envelope::parse(request(setup, "CONNECT"));
+    setup.service->run_live([&](World world, const std::string&) {
+        CallRecord record{.started = world.clock.started(), .tests = {{.name = "NAME"}}};
+        Call call(envelope, world, setup.settings().dns.timeout, record);
+        const auto names = look_up_client_names(call);
+        client.name = names.confirmed.empty() ? "" : names.confirmed.front();
+        client.name_unknown = names.unknown();
+        return record;
+    });
+}
+
+std::string Peer::received_header(const Setup& setup, const std::string& id, const std::string& recipient,
+                                  bool utf8) const {
+    auto header = format("Received: from {} ({} {})\r\n", as_header_word(client.helo),
+                         client.name.empty() ? "unknown" : as_header_word(client.name), client.address.literal());
+    if (!tls.empty()) header += format("\t(using {})\r\n", tls);
+    // RFC 3848, RFC 6531 3.7.3.
+    const auto protocol =
+        format("{}{}{}", utf8 ? "UTF8SMTP" : "ESMTP", tls.empty() ? "" : "S", is_authenticated() ? "A" : "");
+    header += format("\tby {} (wcsap) with {} id {}", setup.own_name, client.extended ? protocol : "SMTP", id);
+    if (contains(recipient, "@") && (utf8 || is_ascii(recipient))) header += format("\r\n\tfor <{}>", recipient);
+    return header + format(";\r\n\t{}\r\n", date_now());
+}
+
+void run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer, const std::optional<std::string>& sender) {
+    if (setup.gateway().early_tests.empty() || setup.settings().chain.monitor || peer.is_authenticated()) return;
+    auto request = peer.request(setup, sender ? "MAIL" : "CONNECT", sender.value_or(""));
+    const auto& wanted = setup.gateway().early_tests;
+    const auto wants = [&](std::string_view test) {
+        return std::find(wanted.begin(), wanted.end(), test) != wanted.end();
+    };
+    // ACCESS in any case, for whom it allows. Users must get the chance to log in from a listed address.
+    request.only_tests = {"ACCESS"};
+    if (wants("RBL") && setup.gateway().late_rbl == Treatment::off && (sender || !setup.files.users))
+        request.only_tests.emplace_back("RBL");
+    const auto envelope = Envelope::parse(request);
+    auto record = setup.service->run_live([&](World world, std::string id) {
+        return setup.service->engine().chain().judge(envelope, world, std::move(id));
+    });
+    // At connect time the null sender only stands in for one that is not known yet.
+    if (record.verdict.action != Action::reject || !wants(record.verdict.test) ||
+        (!sender && contains(record.verdict.cause, "sender")))
+        return;
+    record.front_end = "gateway";
+    setup.service->log(record);
+    gateway.runtime().metrics().count_call(record);
+    auto reply = Reply::of(record.verdict);
+    if (!sender) reply.code = 554; // RFC 5321 3.1.
+    throw Refusal(reply);
+}
+
+} // namespace wcsap::gateway

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "wcsap/gateway/gateway.h"
+
+namespace wcsap::gateway {
+
+/// The client of one connection.
+struct Peer {
+    SmtpClientInfo client;
+    IpAddress local_address;
+    /// The protocol and cipher; empty without TLS.
+    std::string tls{};
+    bool name_was_looked_up = false;
+
+    [[nodiscard]] bool is_authenticated() const { return !client.login.empty(); }
+    /// The chain's parameters for the command `state`.
+    [[nodiscard]] Request request(const Setup& setup, const std::string& state, const std::string& sender = "") const;
+    /// Once for a connection, and only when its mail is going somewhere.
+    void look_up_name(const Setup& setup);
+    /// RFC 5321 4.4, with its line ends. `recipient` is empty if there are several.
+    [[nodiscard]] std::string received_header(const Setup& setup, const std::string& id, const std::string& recipient,
+                                              bool utf8) const;
+};
+
+/// Runs GatewayEarlyTests at connect time, or with a sender at MAIL time. Throws Refusal. Only a refusal is logged,
+/// since the tests run again at RCPT.
+void run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer, const std::optional<std::string>& sender);
+
+} // namespace wcsap::gateway

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "wcsap/gateway/client_channel.h"
+#include "wcsap/gateway/transaction.h"
+
+namespace wcsap::gateway {
+
+/// The SMTP dialogue with one client.
+class Session {
+public:
+    Session(Gateway& gateway, FileDescriptor socket, int stop_signal, Peer peer);
+
+    void run();
+
+private:
+    void converse();
+    /// False once the connection is to end. Like each command, it throws Refusal.
+    bool obey(const Command& command);
+    void hello(const Command& command);
+    void start_tls(const Command& command);
+    void authenticate(const Command& command);
+    void mail(const Command& command);
+    void recipient(const Command& command);
+    void data(const Command& command);
+
+    [[nodiscard]] Strings extensions() const;
+    void check_parameters(const SmtpPath& path) const;
+    /// Reads up to the final dot, whatever it finds wrong on the way.
+    MessageBytes receive_message();
+    void log_refusal(const std::string& state, const Reply& reply, const std::string& cause);
+
+    Gateway& gateway_;
+    Setup setup_;
+    ClientChannel channel_;
+    Peer peer_;
+    /// What our last EHLO reply went by.
+    ServerOffers offers_;
+    std::optional<Transaction> transaction_;
+    int messages_ = 0;
+    /// Commands since the last message, other than RCPT within a transaction.
+    int fruitless_ = 0;
+};
+
+} // namespace wcsap::gateway

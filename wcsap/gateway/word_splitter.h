@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace wcsap::gateway {
+
+/// Cuts UTF-8 text, piece by piece, into case-folded words: runs of letters and digits. Invisible characters do not
+/// part a word. In scripts that are written without blanks, each character is a word.
+class WordSplitter {
+public:
+    explicit WordSplitter(std::function<void(std::string)> take_word) : take_word_(std::move(take_word)) {}
+
+    void take(std::string_view piece);
+    void end_word();
+
+private:
+    void take_character(char32_t character, std::string_view bytes);
+
+    std::function<void(std::string)> take_word_;
+    std::string word_;
+    /// The start of a character that the last piece cut.
+    std::string carried_;
+};
+
+} // namespace wcsap::gateway
