@@ -9,14 +9,14 @@
 namespace wcsap::gateway {
 namespace {
 
-FileDescriptor connect_to(const HostPort& server, Millis patience) {
-    auto connected = connect_host(server, patience);
+FileDescriptor connect_to(const HostPort& server, const Settings& settings) {
+    auto connected = connect_host(server, settings.dns, settings.gateway.scan_wait);
     if (!connected.socket)
         throw ScannerDown(format("cannot connect to clamd at {} ({})", server.text(), name_of(connected.status)));
     return std::move(connected.socket);
 }
 
-FileDescriptor connect_to(const std::string& path, Millis /*patience*/) {
+FileDescriptor connect_to(const std::string& path, const Settings& /*settings*/) {
     sockaddr_un address{.sun_family = AF_UNIX};
     path.copy(static_cast<char*>(address.sun_path), sizeof address.sun_path - 1);
     FileDescriptor link(socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
@@ -33,10 +33,10 @@ std::string as_chunk(std::string_view piece) {
     return std::string(reinterpret_cast<const char*>(&length), sizeof length).append(piece);
 }
 
-std::string scan(const GatewaySettings& settings, const MessageBytes& message) {
-    const auto deadline = deadline_in(settings.scan_wait);
+std::string scan(const Settings& settings, const MessageBytes& message) {
+    const auto deadline = deadline_in(settings.gateway.scan_wait);
     Stream stream(
-        std::visit([&](const auto& where) { return connect_to(where, settings.scan_wait); }, settings.clamd.value()));
+        std::visit([&](const auto& where) { return connect_to(where, settings); }, settings.gateway.clamd.value()));
     const auto send = [&](std::string_view piece) { return stream.write(as_chunk(piece), deadline) == LinkStatus::ok; };
     // With a header that clamd knows mail by, since the client chooses the message's own first line.
     const bool sent = stream.write("nINSTREAM\n", deadline) == LinkStatus::ok &&
@@ -56,7 +56,7 @@ Detections check_viruses(const Specimen& specimen) {
     if (!settings.clamd || settings.virus == Treatment::off) return {};
     constexpr std::string_view before = "stream: ";
     constexpr std::string_view after = " FOUND";
-    const auto answer = scan(settings, specimen.bytes);
+    const auto answer = scan(specimen.settings, specimen.bytes);
     if (answer == "stream: OK") return {{{.code = "clamav.clean"}}};
     if (!answer.starts_with(before) || !answer.ends_with(after) || answer.size() <= before.size() + after.size())
         throw ScannerDown("clamd said: " + printable(answer, 200));

@@ -84,10 +84,7 @@ void run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer, con
     auto record = setup.service->run_live([&](World world, std::string id) {
         return setup.service->engine().chain().judge(envelope, world, std::move(id));
     });
-    // At connect time the null sender only stands in for one that is not known yet.
-    if (record.verdict.action != Action::reject || !wants(record.verdict.test) ||
-        (!sender && contains(record.verdict.cause, "sender")))
-        return;
+    if (record.verdict.action != Action::reject || !wants(record.verdict.test)) return;
     record.front_end = "gateway";
     setup.service->log(record);
     gateway.runtime().metrics().count_call(record);

@@ -1,23 +1,16 @@
 #include "wcsap/quarantine/host_connection.h"
 
 #include "wcsap/core/handle.h"
+#include "wcsap/net/host_lookup.h"
 
-#include <netdb.h>
 #include <openssl/ssl.h>
 
 namespace wcsap {
 
-Connected connect_host(const HostPort& server, Millis patience) {
-    if (const auto address = IpAddress::parse(server.host))
-        return connect_tcp({*address, server.port}, deadline_in(patience));
-    const addrinfo wanted{.ai_socktype = SOCK_STREAM};
-    addrinfo* first = nullptr;
+Connected connect_host(const HostPort& server, const DnsSettings& dns, Millis patience) {
     Connected connected{LinkStatus::no_route};
-    if (getaddrinfo(server.host.c_str(), nullptr, &wanted, &first) != 0) return connected;
-    const Handle<addrinfo, freeaddrinfo> owner(first);
-    for (const auto* entry = first; entry != nullptr && !connected.socket; entry = entry->ai_next)
-        if (const auto endpoint = to_endpoint(entry->ai_addr))
-            connected = connect_tcp({endpoint->address, server.port}, deadline_in(patience));
+    for (const auto& address : look_up_host(server.host, dns, patience))
+        if (!connected.socket) connected = connect_tcp({address, server.port}, deadline_in(patience));
     return connected;
 }
 

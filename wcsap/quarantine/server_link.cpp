@@ -88,7 +88,7 @@ bool ServerLink::open() {
 bool ServerLink::connect() {
     give_up("");
     if (!server_) return false;
-    auto connected = connect_host(*server_, std::min(connect_wait, settings_.gateway.forward_wait));
+    auto connected = connect_host(*server_, settings_.dns, std::min(connect_wait, settings_.gateway.forward_wait));
     if (!connected.socket) return give_up(format("cannot connect ({})", name_of(connected.status)));
     stream_.emplace(std::move(connected.socket));
     const auto greeting = read_reply();

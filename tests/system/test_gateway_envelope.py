@@ -1,0 +1,109 @@
+"""Relay control, the chain, and whether a recipient exists."""
+
+from harness.gateway import BOB, CAROL, DAVE, compose, gateway, sink, stuffed  # noqa: F401
+from harness.network import wait_for
+from harness.scanners import Slapd
+
+LISTED = "192.0.2.66"
+
+
+def block_list(dns):
+    for name in ("2.0.0.127", "66.2.0.192"):
+        dns.add(f"{name}.list.example", A="127.0.0.2")
+    return {"CheckRBLSite": "list.example"}
+
+
+def test_relaying_and_refused_senders_never_reach_the_server(gateway, sink, dns, site):
+    dns.add("forged.example", TXT="v=spf1 -all")
+    daemon = gateway(recipients="@example.org =filt\n@example.com =nak\n")
+    wait_for(lambda: "QUIT" in sink.verbs, "the probe")
+    for address in ("zed@example.net", "bob@sub.example.org", "zed%example.net@example.org", "example.net!zed@example.org",
+                    '"zed@example.net"@example.org', f"@example.net:{BOB}", "@example.org:zed@example.net", "bob@[127.0.0.1]",
+                    "postmaster@example.net", "@example.net:postmaster"):
+        assert daemon.send(to=[address])[:9] in ("550 5.7.1", "501 5.1.3"), address
+    for address in ("bob", "zed@example.net@example.org"):
+        assert daemon.send(to=[address]).startswith("501 5.1.3"), address
+    assert daemon.send(to=["bob@example.com"]).startswith("550 5.1.1")
+    assert daemon.send(sender="ann@forged.example").startswith("550 5.7.23 Rejected by WCSAP SPF")
+    assert len(sink.sessions) == 1
+    assert "relay.denied" in site.tool("why", "zed@example.net").stdout
+
+
+def test_each_recipient_has_its_own_policy(gateway, sink, dns):
+    dns.add("example.net", TXT="v=spf1 -all")
+    with gateway(recipients=f"@example.org =filt\n{CAROL} =pass\n", access=f"allow sender @example.net for {DAVE}\n").greeted() as client:
+        replies = client.envelope(to=[BOB, "carol@EXAMPLE.org.", DAVE])
+        assert [reply[:3] for reply in replies] == ["550", "250", "250"]
+        assert client.data(stuffed(b"Subject: no From\r\n\r\n")).startswith("250")
+    assert sink.recipients == [[CAROL, DAVE]]
+
+
+def test_the_postmaster_is_reachable_by_the_blocked(gateway, sink, dns):
+    daemon = gateway(**block_list(dns), access="block client 192.0.2.10\n")
+    for client in (LISTED, "192.0.2.10"):
+        assert daemon.send(client=client).startswith("550")
+        assert daemon.send(client=client, to=["postmaster@example.org", "postmaster"]).startswith("250")
+    daemon.site.set(GatewayFilterPostmaster=True)
+    wait_for(lambda: "settings reloaded" in daemon.output, "the reload")
+    assert daemon.send(client=LISTED, to=["postmaster"]).startswith("550")
+
+
+def test_block_lists_can_act_at_connect_and_mail_time(gateway, site, dns):
+    daemon = gateway(**block_list(dns), GatewayEarlyTests="ACCESS RBL",
+                     access="block client 192.0.2.99\nblock sender @spam.example\nblock sender <>\n")
+    for address, test in (("192.0.2.99", "ACCESS"), (LISTED, "RBL")):
+        with daemon.connect(address) as client:
+            assert client.greeting.startswith(f"554 5.7.1 Rejected by WCSAP {test}") and client.read() == ""
+    with daemon.greeted() as client:
+        assert client.say("MAIL FROM:<x@spam.example>").startswith("550 5.7.1 Rejected by WCSAP ACCESS")
+        assert client.send().startswith("250")
+    replayed = site.tool("replay", *site.folder.glob("logs/*.log"))
+    assert replayed.status == 0, replayed.stdout + replayed.stderr
+
+
+def test_block_lists_can_act_after_the_message(gateway, sink, dns):
+    dns.add("example.net", TXT="v=spf1 +all")
+    daemon = gateway(**block_list(dns), LateRBLAction="junk", recipients=f"@example.org =filt\n{CAROL} =pass\n")
+    assert daemon.send(client=LISTED, to=[BOB, CAROL]).startswith("250")
+    assert daemon.send().startswith("250")
+    assert sink.recipients == [[CAROL], [BOB]]
+    assert [row[3:5] for row in daemon.held("--junk")] == [[BOB, "RBL"]]
+
+
+def test_monitor_refuses_and_holds_nothing_but_relaying(gateway, sink, site, dns):
+    daemon = gateway(**block_list(dns), Monitor=True, GatewayEarlyTests="RBL", AttachmentAction="reject",
+                     access="quarantine sender held@example.net\n")
+    assert daemon.send(client=LISTED).startswith("250")
+    assert daemon.send(sender="held@example.net").startswith("250")
+    assert daemon.send(sender="a..b@example.net").startswith("250")
+    assert daemon.send(compose(files=[("a.exe", b"x")])).startswith("250")
+    site.set(ClamdSocket="unix:missing")
+    wait_for(lambda: "settings reloaded" in daemon.output, "the reload")
+    assert daemon.send().startswith("250")
+    assert daemon.send(to=["zed@example.net"]).startswith("550 5.7.1 Relaying denied")
+    assert len(sink.deliveries) == 5 and daemon.held() == []
+    assert "withheld reject test=ATTACHMENT" in site.log and "withheld defer test=CLAMAV" in site.log
+
+
+def test_mail_is_held_only_for_recipients_that_exist(gateway):
+    daemon = gateway(access="quarantine sender ann@example.net\n")
+    assert daemon.send(to=["nobody@example.org"]) == "550 5.1.1 User unknown"
+
+
+def test_ldap_tells_who_exists_and_defers_when_it_cannot(gateway, sink, running, scratch, site):
+    directory = running(Slapd(scratch / "ldap", [BOB, BOB]))
+    sink.mailboxes.add("bob+news@example.org")
+    daemon = gateway(LDAPServer=["ldap://127.0.0.1:1", directory.url], LDAPBase=Slapd.BASE, LDAPBindDN=Slapd.READER,
+                     LDAPPassword=Slapd.PASSWORD, access="quarantine sender held@example.net\n")
+    wait_for(lambda: "QUIT" in sink.verbs, "the probe")
+    for address in (CAROL, "*@example.org", '"x)(mail=*"@example.org'):
+        assert daemon.send(to=[address]).startswith("550 5.1.1 There is no mailbox"), address
+    assert daemon.send(sender="held@example.net").startswith("250")
+    assert len(sink.sessions) == 1
+    assert daemon.send(to=[BOB, "bob+news@example.org", "postmaster@example.org"]).startswith("250")
+
+    for count, fault in enumerate(({"LDAPBase": "dc=elsewhere"}, {"LDAPBase": Slapd.BASE, "LDAPPassword": "wrong"}), 1):
+        site.set(**fault)
+        wait_for(lambda: daemon.output.count("settings reloaded") == count, "the reload")
+        assert daemon.send().startswith("451 4.4.3"), fault
+    assert Slapd.PASSWORD not in site.log + daemon.output

@@ -1,0 +1,97 @@
+"""Each limit gives a reply that names it."""
+
+import contextlib
+
+import pytest
+from harness.gateway import BOB, CAROL, DAVE, HEAD, Gateway, compose, gateway, sink  # noqa: F401
+
+
+def names(reply, code, setting):
+    return reply.startswith(f"{code} ") and setting in reply
+
+
+def test_limits_on_a_message(gateway, sink):
+    daemon = gateway(GatewayMaxMessageSize="100K", GatewayMaxRecipients=2, GatewayMaxLineLength=1000, GatewayMaxMimeDepth=3,
+                     GatewayMaxMimeParts=4)
+    nested = b"Content-Type: message/rfc822\r\n\r\n"
+    full = HEAD + b"\r\n" + (b"x" * 98 + b"\r\n") * 1000
+    full += b"x" * 998 + b"\r\n"
+    full += b"\r\n" * ((102400 - len(full)) // 2)
+    with daemon.greeted() as client:
+        assert names(client.say("MAIL FROM:<> SIZE=102401"), 552, "GatewayMaxMessageSize")
+        assert names(client.say("MAIL FROM:<> SIZE=99999999999999999999"), 552, "GatewayMaxMessageSize")
+        assert names(client.send(full + b"\r\n"), 552, "GatewayMaxMessageSize")
+        assert names(client.send(HEAD + b"\r\n" + b"x" * 999 + b"\r\n"), 550, "GatewayMaxLineLength")
+        assert names(client.send(HEAD + nested * 4 + b"A: b\r\n"), 550, "GatewayMaxMimeDepth")
+        assert names(client.send(compose(files=[("a.txt", b"x")] * 4)), 550, "GatewayMaxMimeParts")
+        assert client.send(b"Received: x\r\n" * 101 + HEAD).startswith("550 5.4.6")
+        assert sink.deliveries == []
+        for within in (full, HEAD + nested * 3 + b"A: b\r\n", compose(files=[("a.txt", b"x")] * 3)):
+            assert client.send(within).startswith("250")
+        assert names(client.envelope(to=[BOB, CAROL, DAVE])[2], 452, "GatewayMaxRecipients")
+        assert client.data(HEAD + b".\r\n").startswith("250")
+    assert sink.recipients[-1] == [BOB, CAROL]
+
+
+def test_limits_on_connections(gateway):
+    daemon = gateway(GatewayMaxClientConnections=2, GatewayMaxConnections=50)
+    with contextlib.ExitStack() as stack:
+        first, _, third = (stack.enter_context(daemon.connect()) for _ in range(3))
+        assert names(third.greeting, 421, "GatewayMaxClientConnections")
+        first.say("QUIT")
+        assert first.read() == ""
+        assert stack.enter_context(daemon.connect()).greeting.startswith("220")
+        greetings = [stack.enter_context(daemon.connect(f"198.51.100.{host}")).greeting for host in range(1, 51)]
+        assert greetings[0].startswith("220") and names(greetings[-1], 421, "GatewayMaxConnections")
+
+
+def test_limits_on_one_connection(gateway):
+    daemon = gateway(GatewayMaxMessages=2, GatewayMaxErrors=3)
+    with daemon.greeted() as client:
+        assert client.send().startswith("250") and client.send().startswith("250")
+        assert names(client.say("MAIL FROM:<>"), 421, "GatewayMaxMessages") and client.read() == ""
+    with daemon.connect() as client:
+        client.socket.sendall(b"WHAT\r\n" * 20)
+        assert names(list(iter(client.read, ""))[-1], 421, "GatewayMaxErrors")
+
+
+def test_idle_time(gateway):
+    with gateway(GatewayIdleTime="200ms").connect() as client:
+        assert names(client.read(), 421, "GatewayIdleTime")
+
+
+def test_total_time_ends_a_client_that_never_finishes(gateway, sink):
+    with gateway(GatewaySessionTime="500ms").connect() as client:
+        client.socket.sendall(f"HELO x\r\nMAIL FROM:<>\r\nRCPT TO:<{BOB}>\r\nDATA\r\nhalf".encode())
+        assert names(list(iter(client.read, ""))[-1], 421, "GatewaySessionTime")
+    assert sink.deliveries == []
+
+
+def test_load_average(running, site, sink):
+    load = site.write("loadavg", "8.50 1.00 1.00 1/1 1\n")
+    daemon = Gateway(site, sink, GatewayMaxLoad=8)
+    daemon.command = ["unshare", "--mount", "sh", "-c", 'mount --bind "$0" /proc/loadavg && exec "$@"', str(load), *daemon.command]
+    with running(daemon).connect() as client:
+        assert names(client.greeting, 421, "GatewayMaxLoad")
+    load.write_text("7.99 9.00 9.00 1/1 1\n")
+    assert daemon.send().startswith("250")
+
+
+def test_free_disk(gateway):
+    with gateway(GatewayMinFreeDisk="900000G").greeted() as client:
+        assert names(client.say("MAIL FROM:<>"), 452, "GatewayMinFreeDisk")
+
+
+@pytest.mark.release_only
+def test_memory_does_not_grow_with_a_messages_size(gateway, sink, site):
+    daemon = gateway(access=f"quarantine sender ann@example.net for {CAROL}\n", ContentRules=site.write("rules", "junk absent\n"))
+
+    def peak_kib_after(size):
+        line = b"QUJD" * 19 + b"\r\n"
+        message = compose(files=[("a.bin", b"mark")]).replace(b"bWFyaw==\r\n", line * (size // len(line)))
+        assert len(message) > size and daemon.send(message, to=[BOB, CAROL]).startswith("250")
+        with open(f"/proc/{daemon.pid}/status") as status:
+            return next(int(row.split()[1]) for row in status if row.startswith("VmHWM"))
+
+    small = peak_kib_after(400_000)
+    assert peak_kib_after(40_000_000) - small < 4096

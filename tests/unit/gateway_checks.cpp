@@ -1,0 +1,111 @@
+#include "tests/unit/support.h"
+#include "wcsap/config/settings_reader.h"
+#include "wcsap/gateway/checks.h"
+#include "wcsap/gateway/word_splitter.h"
+
+using namespace wcsap;
+using namespace wcsap::gateway;
+using namespace wcsap::test;
+
+namespace {
+
+/// The codes that a check finds.
+std::string codes(Detections (*check)(const Specimen&), const std::string& message, const Strings& overrides = {},
+                  std::string_view sender = "") {
+    Strings warnings;
+    const auto settings = parse_settings("", {.overrides = overrides}, warnings);
+    const MessageBytes bytes(message);
+    Strings found;
+    for (const auto& detection : check({settings, Mailbox::parse(sender), bytes, MimeMessage(bytes, {})}))
+        found.push_back(detection.finding.code);
+    return join(found, " ");
+}
+
+std::string matching_keyword(std::string_view rules, const std::string& message) {
+    const auto parsed = ContentRules::parse(rules, "rules");
+    const auto* rule = parsed.match(MimeMessage(MessageBytes(message), {}));
+    return rule != nullptr ? rule->keyword : "";
+}
+
+} // namespace
+
+TEST_CASE("a risky name is found however it is written") {
+    for (const std::string header :
+         {"Content-Type: text/plain; name=a.EXE", "Content-Disposition: inline; filename=\"a.pdf.exe. \"",
+          "Content-Disposition: attachment; filename=\"=?utf-8?b?YS5leGU=?=\"",
+          "Content-Disposition: attachment; filename*0=a.e;\r\n filename*1*=%78e",
+          "Content-Disposition: attachment; filename=a.txt\r\nContent-Type: x/y; name=a.exe",
+          "Content-Type: x/y; name=a.exe\r\nContent-Type: text/plain", "From someone\r\nContent-Type: x/y; name=a.exe",
+          "Content-Type: message/rfc822\r\n\r\nContent-Type: x/y; name=a.exe"})
+        CHECK_MESSAGE(codes(check_attachments, header + "\r\n\r\nx\r\n") == "attachment.risky", header);
+    for (const std::string name : {"exe", "a.exe.txt", "annexe", "a.exec"})
+        CHECK(codes(check_attachments, "Content-Type: x/y; name=" + name + "\r\n\r\n") == "attachment.clean");
+    CHECK(codes(check_attachments, "Content-Type: x/y; name=a.exe\r\n\r\n", {"RiskyExtensions=exe exe=off"}) ==
+          "attachment.clean");
+}
+
+TEST_CASE("From is compared with the sender by registered domain") {
+    const std::string rest = "Received: x\r\nCc: undisclosed:;\r\n\r\n";
+    CHECK(codes(check_headers, "From: A <a@example.co.uk>\r\n" + rest, {}, "b@mail.example.co.uk") == "header.clean");
+    CHECK(codes(check_headers, "From: a@other.co.uk\r\n" + rest, {}, "b@example.co.uk") == "header.from_mismatch");
+    CHECK(codes(check_headers, "From: \"b@example.net\" <a@example.com>\r\n" + rest, {}, "b@example.net") ==
+          "header.from_mismatch");
+    CHECK(codes(check_headers, "From: a@example.com\r\nSender: l@example.net\r\n" + rest, {}, "b@example.net") ==
+          "header.clean");
+    CHECK(codes(check_headers, "From: a@example.com\r\n" + rest) == "header.clean");
+    CHECK(codes(check_headers, "From: \r\n\r\nTo: a@example.org\r\n") ==
+          "header.no_from header.no_to header.no_received");
+}
+
+TEST_CASE("a bounce is ours if what it quotes names one of our servers") {
+    const auto judge = [](const std::string& text) {
+        return codes(check_backscatter, "Received: by out.example.org\r\n" + text,
+                     {"OutboundHost=out.example.org 2001:db8::25"});
+    };
+    CHECK(judge("\r\nReceived: from x\r\n\t(OUT.example.org.) by y\r\n") == "backscatter.ours");
+    CHECK(judge("\r\n> Received: from x ([IPv6:2001:db8:0::25])\r\n") == "backscatter.ours");
+    CHECK(judge("\r\nReceived: from x\r\nMessage-ID: <1@out.example.org>\r\n") == "backscatter.ours");
+    CHECK(judge("Content-Transfer-Encoding: base64\r\n\r\nUmVjZWl2ZWQ6IGZyb20gb3V0LmV4YW1wbGUub3Jn\r\n") ==
+          "backscatter.ours");
+    CHECK(judge("\r\nReceived: from without.example.org\r\nFrom: a@out.example.org\r\n") == "backscatter.foreign");
+    CHECK(judge("\r\nI am away.\r\n") == "backscatter.unknown");
+}
+
+TEST_CASE("content rules match whole words, in their context") {
+    const std::string rules = "log pill\njunk pill \"buy now\" cheap # comment\nreject 发票\nreject Straße\n";
+    const auto parsed = ContentRules::parse(rules, "rules");
+    const auto treatment = [&](const std::string& message) {
+        const auto* rule = parsed.match(MimeMessage(MessageBytes(message), {}));
+        return rule != nullptr ? rule->treatment : Treatment::off;
+    };
+    CHECK(treatment("\r\npillow, cheap") == Treatment::off);
+    CHECK(treatment("Subject: buy\r\n\r\nnow a pill") == Treatment::log);
+    CHECK(treatment("Subject: PILL!\r\n\r\nBuy\r\n  now") == Treatment::junk);
+    CHECK(treatment("Content-Type: text/html\r\n\r\np<i>i</i>&#108;l che\u200Bap") == Treatment::junk);
+    CHECK(matching_keyword(rules, "\r\n代开发票吗") == "发票");
+    CHECK(matching_keyword(rules, "Content-Type: text/plain; charset=latin1\r\n\r\nSTRA\xDF"
+                                  "E") == "Straße");
+}
+
+TEST_CASE("a broken content rule is named with its place") {
+    CHECK(error_of([] { ContentRules::parse("\njunk\n", "rules"); }) == "rules:2: expected a keyword after the action");
+    CHECK(error_of([] { ContentRules::parse("junk \"a b", "rules"); }) == "rules:1: a quote is not closed");
+    CHECK(contains(error_of([] { ContentRules::parse("junk $$$", "rules"); }), "no letter or digit"));
+    CHECK(contains(error_of([] { ContentRules::parse("junk “a b”", "rules"); }), "straight quotes"));
+}
+
+TEST_CASE("words do not depend on where the text is cut") {
+    Seeded random(2);
+    for (int round = 0; round < 300; ++round) {
+        std::string text;
+        for (int i = 0; i < 12; ++i) text += random.pick(Strings{"a", "Ä", "发", " ", "\xF0", "\x80", "\u200B", "𝐀"});
+        const auto words_in = [&](std::size_t piece_size) {
+            Strings words;
+            WordSplitter splitter([&](std::string word) { words.push_back(std::move(word)); });
+            for (std::size_t i = 0; i < text.size(); i += piece_size) splitter.take(text.substr(i, piece_size));
+            splitter.take("    ");
+            return words;
+        };
+        CHECK(words_in(1) == words_in(text.size()));
+    }
+}
