@@ -37,6 +37,14 @@ std::string first_of(std::string_view vocabulary, const std::vector<std::string_
     return found == words.end() ? "" : std::string(*found);
 }
 
+/// A word that clears a client may also be the start of one, as in "mtaout": that errs on the side of taking mail.
+std::string server_word_in(const std::vector<std::string_view>& words) {
+    for (const auto word : words)
+        for (const auto* stem : {"mail", "smtp", "mta", "static"})
+            if (word.starts_with(stem)) return std::string(word);
+    return first_of(server_words, words);
+}
+
 bool embeds_v4(std::string_view text, std::span<const std::uint8_t> octets) {
     std::vector<std::int64_t> numbers;
     for (const auto digits : runs_of(text, is_digit)) numbers.push_back(parse_integer(digits).value_or(-1));
@@ -83,7 +91,7 @@ NameTraits NameTraits::of(const std::string& name, const IpAddress& address) {
         if (token.size() > 3 && token.find_first_not_of("0123456789abcdef") == std::string_view::npos) continue;
         for (const auto word : runs_of(token, is_letter)) words.push_back(word);
     }
-    return {first_of(server_words, words), first_of(dynamic_words, words), first_of(access_words, words),
+    return {server_word_in(words), first_of(dynamic_words, words), first_of(access_words, words),
             (address.is_v6() ? embeds_v6 : embeds_v4)(host_part, address.bytes()),
             !runs_of(host_part, is_digit).empty()};
 }

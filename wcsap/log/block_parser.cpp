@@ -149,7 +149,7 @@ void parse_test_line(Line line, CallRecord& record) {
 void parse_body_line(std::string_view text, CallRecord& record) {
     if (text.starts_with(' ')) return parse_test_line(Line(text), record);
     const auto kind = text.substr(0, text.find(' '));
-    const auto rest = trim(text.substr(kind.size()));
+    const auto rest = text.substr(std::min(kind.size() + 1, text.size()));
     if (kind == "reply") return parse_reply(rest, record.verdict);
     if (kind == "withheld-reply" && record.withheld) return parse_reply(rest, *record.withheld);
     Line line(rest);

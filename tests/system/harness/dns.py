@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import ipaddress
 import socketserver
 import threading
 import time
@@ -21,6 +22,8 @@ def rdata(kind, value):
         raw = value.encode("latin-1") if isinstance(value, str) else None
         strings = [s.encode("latin-1") for s in value] if raw is None else [raw[i:i + 255] for i in range(0, len(raw) or 1, 255)]
         return dnslib.TXT(strings)
+    if kind == "AAAA":
+        return dnslib.AAAA(tuple(ipaddress.ip_address(value).packed))
     if kind == "MX":
         preference, _, host = value.partition(" ")
         return dnslib.MX(label(host), int(preference))
@@ -44,9 +47,9 @@ class TcpListener(Listener, socketserver.TCPServer):
 class DnsServer:
     """Names that were not added do not exist. `questions` lists each (name, type) that was asked."""
 
-    def __init__(self, port=None):
-        self.port = port or free_port()
-        self.address = f"127.0.0.1:{self.port}"
+    def __init__(self, port=None, host="127.0.0.1"):
+        self.host, self.port = host, port or free_port()
+        self.address = f"{host}:{self.port}"
         self.zone = collections.defaultdict(lambda: collections.defaultdict(list))
         self.questions = []
         self.ttl = 300
@@ -135,7 +138,7 @@ class DnsServer:
                 for packet in self._answer(stream.read(int.from_bytes(stream.read(2), "big")), True):
                     connection.sendall(packet)
 
-        where = ("127.0.0.1", self.port)
+        where = (self.host, self.port)
         self._listeners = [UdpListener(where, serve_udp), TcpListener(where, serve_tcp)]
         self._listeners[0].socket.setsockopt(1, 33, 8 << 20)  # SO_RCVBUFFORCE: hundreds of calls ask at once.
         for listener in self._listeners:

@@ -1,0 +1,52 @@
+"""The policy service over one connection: its rate beside two peers, and its memory."""
+
+import shutil
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness.process import Daemon, Process
+from harness.site import Site
+from support import Row, policy_rate, policyd_spf_rate, spf_domains, unbound
+
+PORT = "10040"
+ROUNDS = 5
+
+
+def site_in(folder: Path, **settings: object) -> Site:
+    return Site(folder, DNSServer="127.0.0.254", PolicyListen=f"127.0.0.1:{PORT}", **settings)
+
+
+def rate_row(work: str, peer: str, pairs: list[tuple[float, float]], goal: float) -> Row:
+    ours, theirs = (statistics.median(rates) for rates in zip(*pairs))
+    return Row(work, f"{ours:,.0f}/s", f"{peer} {theirs:,.0f}/s", ours / theirs, at_least=goal)
+
+
+def spf(scratch: Path) -> Iterator[Row]:
+    site = site_in(scratch / "spf")
+    with Daemon(site) as daemon:
+        pairs = [(policy_rate([PORT], 20_000, "Received-SPF: pass", turn * 30_000), policyd_spf_rate(scratch)) for turn in range(ROUNDS)]
+        yield rate_row("Policy requests: SPF with 2 includes, 200 domains, new senders, logging on", "policyd-spf", pairs, 10)
+        before = daemon.resident_kib()
+        policy_rate([PORT], 1_000_000, "Received-SPF: pass", 1_000_000)
+        after = daemon.resident_kib()
+    yield Row("The daemon's memory after 1,000,000 more requests", f"{after / 1024:.1f} MiB", f"before: {before / 1024:.1f} MiB", after / before, at_most=1.05)
+    shutil.rmtree(site.folder)
+
+
+def greylisting(scratch: Path) -> Row:
+    database = scratch / "postgrey"
+    database.mkdir()
+    shutil.chown(database, "nobody")
+    postgrey = Process(["postgrey", "--inet=127.0.0.1:10023", f"--dbdir={database}", "--user=nobody", "--group=nogroup",
+                        "--whitelist-clients=/dev/null", "--whitelist-recipients=/dev/null"], scratch / "postgrey.out", 10023)
+    with Daemon(site_in(scratch / "grey", CheckingOrder="GREY", EnableGREYCheck=True)), postgrey:
+        pairs = [(policy_rate([PORT], 10_000, "greylisted", turn * 20_000), policy_rate(["10023"], 10_000, "Greylisted", turn * 20_000))
+                 for turn in range(ROUNDS)]
+    return rate_row("New greylist triplets, SPF included for wcsap", "postgrey", pairs, 3)
+
+
+def measure(scratch: Path) -> Iterator[Row]:
+    with unbound(scratch, spf_domains()):
+        yield from spf(scratch)
+        yield greylisting(scratch)

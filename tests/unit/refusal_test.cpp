@@ -1,0 +1,85 @@
+#include "filters/sapcbv/refusal.h"
+#include "tests/unit/support.h"
+#include "wcsap/net/smtp_reply_parser.h"
+
+using namespace wcsap;
+
+namespace {
+
+SmtpReply reply_of(std::string_view text) {
+    SmtpReplyParser parser;
+    for (const auto line : split(text, '\n'))
+        if (auto reply = parser.take(line)) return *reply;
+    return {LinkStatus::closed};
+}
+
+bool proves(const std::string& text, const char* asked = "ann@example.net") {
+    return classify_refusal(reply_of(text), Mailbox::parse(asked), {"postmaster", "mx.example.org"}) ==
+           Refusal::mailbox;
+}
+
+} // namespace
+
+TEST_CASE("refusals that are about the mailbox") {
+    for (const std::string text :
+         {"550 5.1.1 <ann@example.net>: Recipient address rejected: User unknown in relay recipient table", "550 5.1.1",
+          "550 no such user",
+          "550-5.1.1 The email account that you tried to reach does not exist.\n550 5.1.1 "
+          "https://support.example/spam/?p=NoSuchUser",
+          "550 5.1.10 RESOLVER.ADR.RecipientNotFound; Recipient not found by SMTP address lookup",
+          "550 Unrouteable address", "550 Requested action not taken: mailbox unavailable",
+          "550 sorry, no mailbox here by that name (#5.1.1)", "550 #5.1.0 Unknown recipient",
+          "550 5.2.1 This mailbox is disabled", "550 5.1.1 User not listed in Domino Directory",
+          "553 5.3.0 <ann@example.net>... No such user here",
+          "554 delivery error: dd This user doesn't have an account", "551 5.1.6 Moved", "550 Invalid Recipient"}) {
+        CAPTURE(text);
+        CHECK(proves(text));
+    }
+}
+
+TEST_CASE("refusals that prove nothing") {
+    for (const std::string text : {"550",
+                                   "550 Rejected",
+                                   "550 5.7.1 blocked using bl.example",
+                                   "550 5.7.25 no PTR",
+                                   "554 Your IP is listed",
+                                   "552 5.2.2 mailbox full",
+                                   "550 Mailbox is full",
+                                   "550 5.1.1 Client host rejected: cannot find your hostname",
+                                   "451 4.7.1 greylisted",
+                                   "450 4.1.1 User unknown",
+                                   "550 4.1.1 User unknown",
+                                   "550 5.1.0 <postmaster@mx.example.org>: Sender address rejected: User unknown",
+                                   "550 Sender verify failed",
+                                   "550 5.1.1 <postmaster@mx.example.org> does not exist",
+                                   "553 5.1.8 Domain of address does not exist",
+                                   "554 5.7.1 Relay access denied",
+                                   "550 5.4.1 Recipient address rejected: Access denied",
+                                   "550 5.7.1 Unknown user",
+                                   "550 Invalid HELO name for this user",
+                                   "550 5.2.1 The user is receiving mail at a rate that prevents delivery",
+                                   "503 5.5.1 Need MAIL first",
+                                   "501 Invalid address syntax",
+                                   "530 5.7.0 Must issue a STARTTLS command first",
+                                   "550 This address does not send an unsigned reverse path",
+                                   "550 Requested action not taken: mailbox unavailable (spam policy)",
+                                   "553 sorry, that domain isn't in my list of allowed rcpthosts"}) {
+        CAPTURE(text);
+        CHECK_FALSE(proves(text));
+    }
+}
+
+TEST_CASE("the words of the address count for nothing") {
+    CHECK(proves("550 <spam@blocked.example>: no such user", "spam@blocked.example"));
+    CHECK_FALSE(proves(R"(550 <"no such user"@example.net> rejected)", R"("no such user"@example.net)"));
+}
+
+TEST_CASE("the shape and size of a reply") {
+    CHECK(reply_of("250-mx\n250-SIZE 10\n250 starttls").offers("STARTTLS"));
+    CHECK_FALSE(reply_of("250 STARTTLS").offers("STARTTLS"));
+    CHECK(reply_of("250").code() == 250);
+    for (const auto* text : {"", "25 ok", "250ok", "600 x", "250-a\n550 b"})
+        CHECK(reply_of(text).status == LinkStatus::malformed);
+    CHECK(reply_of("250 " + std::string(max_reply_line_length, 'x')).status == LinkStatus::too_long);
+    CHECK(reply_of(join(Strings(max_reply_lines + 1, "250-x"), "\n")).status == LinkStatus::too_long);
+}
