@@ -1,29 +1,36 @@
-# Installs the settings, without overwriting the operator's, and makes the folders that they name.
-if(CMAKE_INSTALL_PREFIX STREQUAL "/usr")
-  set(root "")
+# Installs the settings, without overwriting the operator's, the folders that they name, and the systemd unit.
+get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}" ABSOLUTE)
+if(prefix MATCHES "/_CPack_Packages/.*/usr$")
+  # CPack stages the package in a folder that stands for /.
+  get_filename_component(stage "${prefix}" DIRECTORY)
+  set(prefix /usr)
 else()
-  get_filename_component(root "${CMAKE_INSTALL_PREFIX}" ABSOLUTE)
+  set(stage "$ENV{DESTDIR}")
 endif()
+string(REGEX REPLACE "^/usr$" "" root "${prefix}")
 
 file(GLOB shipped RELATIVE "${source_dir}" "${source_dir}/wcsap*.ini" "${source_dir}/wcsap*.txt")
 foreach(name IN LISTS shipped)
-  set(target "$ENV{DESTDIR}${root}/etc/wcsap/${name}")
+  set(target "${stage}${root}/etc/wcsap/${name}")
   if(EXISTS "${target}")
     message(STATUS "Keeping: ${target}")
     continue()
   endif()
   message(STATUS "Installing: ${target}")
   file(READ "${source_dir}/${name}" text)
-  string(REGEX REPLACE "\nStateDir( +)state" "\nStateDir\\1${root}/var/lib/wcsap/state" text "${text}")
-  string(REGEX REPLACE "\nDataDir( +)data" "\nDataDir\\1${root}/var/lib/wcsap/data" text "${text}")
-  string(REGEX REPLACE "\nLogDir( +)logs" "\nLogDir\\1${root}/var/log/wcsap" text "${text}")
+  string(REPLACE "\nStateDir state\n" "\nStateDir ${root}/var/lib/wcsap/state\n" text "${text}")
+  string(REPLACE "\nDataDir data\n" "\nDataDir ${root}/var/lib/wcsap/data\n" text "${text}")
+  string(REPLACE "\nLogDir logs\n" "\nLogDir ${root}/var/log/wcsap\n" text "${text}")
   file(WRITE "${target}" "${text}")
 endforeach()
 
 foreach(folder lib/wcsap/state lib/wcsap/data log/wcsap)
-  if(NOT EXISTS "$ENV{DESTDIR}${root}/var/${folder}")
-    file(MAKE_DIRECTORY "$ENV{DESTDIR}${root}/var/${folder}")
-    file(CHMOD "$ENV{DESTDIR}${root}/var/${folder}"
+  if(NOT EXISTS "${stage}${root}/var/${folder}")
+    file(MAKE_DIRECTORY "${stage}${root}/var/${folder}")
+    file(CHMOD "${stage}${root}/var/${folder}"
          PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_WRITE GROUP_EXECUTE SETGID)
   endif()
 endforeach()
+
+# Debian 12's packages keep their units in /lib.
+configure_file("${source_dir}/packaging/wcsapd.service.in" "${stage}${root}/lib/systemd/system/wcsapd.service" @ONLY)

@@ -50,6 +50,8 @@ int run(const Invocation& invocation) {
     }();
     // The reply goes first: Exim reads stdout and stderr through one pipe.
     print(render(record));
+    if (invocation.has("--headers") && !xml && !request.flag(Parameter::json))
+        for (const auto& header : record.headers) print(header + '\n');
     print_warnings(engine->loaded().warnings);
     print_warnings(record.warnings);
     if (debug_level > 0) write_all(STDERR_FILENO, format_block(record, debug_level));
@@ -72,6 +74,7 @@ void print_fault_reply(const Invocation& invocation, const Verdict& verdict) {
 Subcommand check_command() {
     return {.summary = "Decide whether an SMTP client's sender is genuine, and print the reply.",
             .takes_parameters = true,
+            .options = {{"--headers", "", "After the reply, print the headers to add, one on each line"}},
             .run = run,
             .print_fault = print_fault_reply};
 }

@@ -9,7 +9,8 @@ Program wcsap_program() {
         for (auto& subcommand : more()) subcommands.push_back(std::move(subcommand));
     return {"wcsap", std::move(subcommands),
             "\nExample:\n  wcsap IP=192.0.2.10 CDN=out.example.net FROM=ann@example.net RCPT=bob@example.org\n"
-            "\nExit status: 0 accept, 1 reject, 2 defer, 64 usage, 70 internal, 78 configuration."};
+            "\nExit status: 0 accept, 1 reject, 2 defer, 64 usage, 70 internal, 78 configuration.",
+            1, "decide whether an SMTP client's sender is genuine"};
 }
 
 } // namespace wcsap::cli

@@ -1,6 +1,7 @@
 #include "wcsap/cli/commands.h"
 #include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
+#include "wcsap/program/manual.h"
 
 namespace wcsap::cli {
 namespace {
@@ -33,8 +34,8 @@ std::string in_effect(const Settings& settings) {
 }
 
 int run(const Invocation& invocation) {
-    if (invocation.has("--reference")) {
-        print(reference());
+    if (invocation.has("--reference") || invocation.has("--man")) {
+        print(invocation.has("--man") ? settings_manual() : reference());
         return exit_ok;
     }
     const auto engine = invocation.load_engine(Engine::Indexes::in_memory);
@@ -48,7 +49,8 @@ int run(const Invocation& invocation) {
 Subcommand settings_command() {
     return {.name = "settings",
             .summary = "Print the settings in effect.",
-            .options = {{"--reference", "", "Print every key's default and meaning instead, as Markdown"}},
+            .options = {{"--reference", "", "Print every key's default and meaning instead, as Markdown"},
+                        {"--man", "", "The same as a man page"}},
             .run = run};
 }
 

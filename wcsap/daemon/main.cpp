@@ -5,6 +5,8 @@ int main(int argc, char** argv) {
     const cli::Program program{
         "wcsapd",
         {serve_command(), quarantine_command(), user_command()},
-        "\nSIGHUP reloads the settings, as does a change to any file. SIGTERM finishes the work in hand."};
+        "\nSIGHUP reloads the settings, as does a change to any file. SIGTERM finishes the work in hand.",
+        8,
+        "Postfix policy service, filtering gateway and web manager"};
     return cli::run_program(program, argc, argv);
 }

@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/program/manual.h"
 
 #include <algorithm>
 
@@ -39,6 +40,7 @@ Arguments::Arguments(const Program& program, Strings words)
 }
 
 std::optional<std::string> Arguments::parse(Invocation& invocation) {
+    if (words_ == Strings{"--help-man"}) return program_manual(program_);
     if (subcommand_.hands_over) {
         invocation.operands = words_;
         return std::nullopt;

@@ -61,6 +61,9 @@ struct Program {
     std::vector<Subcommand> subcommands;
     /// Ends the main --help.
     std::string_view epilogue{};
+    /// For the man page: its section, and what follows the name.
+    int manual_section = 1;
+    std::string_view purpose{};
 };
 
 /// A whole main(): prepares the process, parses, runs, and turns errors into messages and exit statuses.
