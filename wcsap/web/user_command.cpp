@@ -1,12 +1,104 @@
 #include "wcsap/core/errors.h"
+#include "wcsap/core/format.h"
+#include "wcsap/daemon/privileges.h"
 #include "wcsap/daemon/serve.h"
+#include "wcsap/net/system.h"
+#include "wcsap/web/accounts.h"
+#include "wcsap/web/audit.h"
+
+#include <algorithm>
+#include <pwd.h>
+#include <unistd.h>
 
 namespace wcsap {
+namespace {
+
+using web::Accounts;
+
+std::string ask_without_echo(const char* prompt) {
+    const char* typed = getpass(prompt); // NOLINT(concurrency-mt-unsafe)
+    return typed != nullptr ? typed : "";
+}
+
+std::string read_password() {
+    if (isatty(STDIN_FILENO) == 1) {
+        auto password = ask_without_echo("Password: ");
+        if (password != ask_without_echo("Once more: ")) throw BadValue("the two passwords differ");
+        return password;
+    }
+    std::string line;
+    for (char c = 0; line.size() <= max_line_length && read(STDIN_FILENO, &c, 1) == 1 && c != '\n';) line += c;
+    if (line.ends_with('\r')) line.pop_back();
+    if (line.starts_with("\ufeff")) line.erase(0, 3);
+    if (line.empty()) throw BadValue("expected a password on the first line of stdin");
+    return line;
+}
+
+/// Gives the details for the audit trail.
+Strings change(const Accounts& accounts, const std::string& verb, const cli::Invocation& invocation) {
+    const auto name = web::account_name(invocation.operands[1]);
+    if (verb == "add") {
+        const web::Account account{name, invocation.has("--admin"), web::hash_new_password(read_password(), name)};
+        accounts.add(account);
+        return {name, std::string(account.role())};
+    }
+    if (!accounts.find(name)) throw BadValue(format("there is no account {}", excerpt(name)));
+    if (verb == "password")
+        accounts.set_password(name, web::hash_new_password(read_password(), name));
+    else if (verb == "remove")
+        accounts.remove(name);
+    else
+        accounts.set_admin(name, verb == "promote");
+    return {name};
+}
+
+std::string checked_verb(const cli::Invocation& invocation) {
+    const std::vector<std::string_view> verbs{"list", "add", "password", "promote", "demote", "remove"};
+    auto verb = invocation.operands.empty() ? "" : invocation.operands.front();
+    if (std::find(verbs.begin(), verbs.end(), verb) == verbs.end())
+        throw UsageError("expected list, add, password, promote, demote or remove" +
+                         (verb.empty() ? "" : suggest(verb, verbs)));
+    if (invocation.operands.size() != (verb == "list" ? 1 : 2))
+        throw UsageError(verb == "list" ? "list takes no name"
+                                        : verb + " takes one name; a password comes from the terminal or stdin");
+    if (invocation.has("--admin") && verb != "add") throw UsageError("--admin goes with add");
+    return verb;
+}
+
+int run(const cli::Invocation& invocation) {
+    const auto verb = checked_verb(invocation);
+    LoadContext context;
+    const auto settings =
+        load_settings(ConfigSource::locate(invocation.config_file, invocation.overrides, context.warnings), context);
+    const Accounts accounts(settings.general.data_folder);
+    if (verb == "list") {
+        for (const auto& account : accounts.all()) cli::print(format("{} {}\n", account.name, account.role()));
+        return cli::exit_ok;
+    }
+    const auto* user = getpwuid(getuid()); // NOLINT(concurrency-mt-unsafe)
+    web::AuditEntry entry{
+        .who = user != nullptr ? user->pw_name : "-", .where = "command", .action = "account." + verb};
+    // What root makes must belong to the daemon's user.
+    drop_root(settings);
+    try {
+        entry.details = change(accounts, verb, invocation);
+    } catch (const BadValue& fault) {
+        throw UsageError(fault.what());
+    }
+    entry.time = wall_time();
+    if (const auto warning = web::AuditTrail(settings.general.log_folder).append(entry))
+        cli::print_warnings({*warning});
+    return cli::exit_ok;
+}
+
+} // namespace
 
 cli::Subcommand user_command() {
-    return {.name = "user", .summary = "Not built yet.", .run = [](const cli::Invocation&) -> int {
-                throw UsageError("not built yet");
-            }};
+    return {.name = "user",
+            .summary = "Manage the web manager's accounts. A password comes from the terminal or stdin.",
+            .operands = "list | add|password|promote|demote|remove NAME",
+            .options = {{"--admin", "", "With add: a postmaster's account"}},
+            .run = run};
 }
 
 } // namespace wcsap

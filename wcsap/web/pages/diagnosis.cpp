@@ -1,0 +1,127 @@
+#include "wcsap/core/errors.h"
+#include "wcsap/core/format.h"
+#include "wcsap/tools/call_summary.h"
+#include "wcsap/tools/doctor.h"
+#include "wcsap/tools/explain.h"
+#include "wcsap/tools/why.h"
+#include "wcsap/web/pages/pages.h"
+#include "wcsap/web/pages/wording.h"
+
+#include <algorithm>
+
+namespace wcsap::web {
+namespace {
+
+using tools::parameter_of;
+
+constexpr std::size_t most_calls = 100;
+constexpr std::array asked_parameters{Parameter::ip,   Parameter::cdn, Parameter::from,
+                                      Parameter::rcpt, Parameter::hdn, Parameter::ldn};
+
+View call_row(const Visit& visit, const CallRecord& call) {
+    return {{"href", call_link(call.id, call.started)},
+            {"time", brief_time(call.started)},
+            {"action", name_of(call.judgement().action)},
+            {"withheld", call.withheld.has_value()},
+            {"client", parameter_of(call, Parameter::ip)},
+            {"helo", parameter_of(call, Parameter::cdn)},
+            {"sender", sender_text(parameter_of(call, Parameter::from))},
+            {"recipient", parameter_of(call, Parameter::rcpt)},
+            {"test", call.judgement().test},
+            {"reason", visit.shown(tools::reason_of(call))}};
+}
+
+/// For templates/trace.html.
+View trace_view(const Visit& visit, const CallRecord& call) {
+    View::List lines;
+    for (const auto& line : tools::trace_of(call))
+        lines.push_back({{"depth", std::to_string(std::min(line.depth, 6))},
+                         {"tone", name_of(line.tone)},
+                         {"line", visit.shown(line.text)}});
+    return {{"action", name_of(call.judgement().action)},
+            {"withheld", call.withheld.has_value()},
+            {"reply", call.judgement().reply()},
+            {"lines", std::move(lines)}};
+}
+
+HttpReply explain_form(Visit& visit, View view, Notice notice = {}) {
+    for (const auto parameter : asked_parameters)
+        view.set(name_of(parameter), visit.field(std::string(name_of(parameter))));
+    return visit.page("explain", "Explain", view.set("local_name", visit.settings().daemon.local_name),
+                      std::move(notice));
+}
+
+} // namespace
+
+HttpReply log_page(Visit& visit) {
+    const auto& period = Period::of(visit.field("period"));
+    const tools::Search search{std::string(trim(visit.field("q"))), visit.request.has("refused"), most_calls};
+    View view{{"q", search.text}, {"refused", search.only_refused}, {"periods", period.choices()}};
+    tools::Found found;
+    try {
+        found = find_calls(logs_since(visit.settings(), wall_time() - period.length), search);
+    } catch (const BadValue& fault) {
+        return visit.page("log", "Log", view, complaint(fault.what()));
+    }
+    View::List rows;
+    for (const auto& call : found.calls) rows.push_back(call_row(visit, call));
+    view.set("warnings", visit.shown(found.log.warnings())).set("count", tools::count_of(found.matches, "call"));
+    view.set("any", !rows.empty()).set("is_cut", static_cast<std::size_t>(found.matches) > rows.size());
+    return visit.page("log", "Log", view.set("rows", std::move(rows)));
+}
+
+HttpReply call_page(Visit& visit) {
+    // The time only spares reading the other days' logs.
+    constexpr std::int64_t far_future = std::int64_t{1} << 36;
+    const auto at = std::clamp<std::int64_t>(parse_integer(visit.field("at")).value_or(0), 0, far_future);
+    auto selection = logs_since(visit.settings(), WallTime(Seconds(at)));
+    if (at > 0) selection.until = selection.since + 1s;
+    const auto id = visit.field("id");
+    const auto found = find_calls(selection, {.text = id, .limit = 1});
+    if (found.calls.empty() || found.calls.front().id != id) throw HttpError(404, "That call is not in the log.");
+    const auto& call = found.calls.front();
+    Pairs again;
+    for (const auto parameter : asked_parameters) again.emplace_back(name_of(parameter), parameter_of(call, parameter));
+    return visit.page("call", "Call " + call.id,
+                      {{"trace", trace_view(visit, call)},
+                       {"time", tools::short_time(call.started)},
+                       {"again", url("/explain", again)}});
+}
+
+HttpReply explain_page(Visit& visit) { return explain_form(visit, {}); }
+
+HttpReply run_explain(Visit& visit) {
+    Request request;
+    if (const auto& name = visit.settings().daemon.local_name; !name.empty()) request.set(Parameter::ldn, name);
+    for (const auto parameter : asked_parameters) {
+        const auto value = std::string(trim(visit.field(std::string(name_of(parameter)))));
+        if (!value.empty() || parameter == Parameter::from) request.set(parameter, value);
+    }
+    try {
+        const auto call = tools::explain(visit.service(), request);
+        visit.audit("explain", {tools::envelope_line(call)}); // It may have called a stranger's server.
+        return explain_form(visit, {{"trace", trace_view(visit, call)}});
+    } catch (const UsageError& fault) {
+        return explain_form(visit, {}, complaint(fault.what()));
+    }
+}
+
+HttpReply doctor_page(Visit& visit) {
+    const auto host = visit.request.method == "POST" ? std::string(trim(visit.field("host"))) : "";
+    View view{{"host", host}, {"reload_fault", visit.shown(visit.site.runtime.reload_fault())}};
+    View::List rows;
+    try {
+        for (const auto& check : tools::examine(visit.service(), {.connect_to = host}))
+            rows.push_back({{"result", name_of(check.result)},
+                            {"topic", check.topic},
+                            {"subject", visit.shown(check.subject)},
+                            {"finding", visit.shown(check.finding)},
+                            {"remedy", visit.shown(check.remedy)}});
+    } catch (const BadValue& fault) {
+        return visit.page("doctor", "Health", view, complaint(fault.what()));
+    }
+    if (!host.empty()) visit.audit("doctor.connect", {host});
+    return visit.page("doctor", "Health", view.set("any", !rows.empty()).set("rows", rows));
+}
+
+} // namespace wcsap::web

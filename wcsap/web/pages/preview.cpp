@@ -1,0 +1,99 @@
+#include "wcsap/web/pages/preview.h"
+
+#include "wcsap/core/format.h"
+#include "wcsap/tools/call_summary.h"
+#include "wcsap/tools/replay.h"
+#include "wcsap/tools/why.h"
+#include "wcsap/web/pages/wording.h"
+
+#include <algorithm>
+
+namespace wcsap::web {
+namespace {
+
+constexpr std::size_t most_examples = 25;
+
+/// The newest first. Reads no more days than it must.
+std::vector<CallRecord> recent_calls(const Settings& settings, Strings& warnings) {
+    const auto wanted = static_cast<std::size_t>(settings.web.preview_calls);
+    auto selection = logs_since(settings, wall_time() - 30 * 24h);
+    const auto files = selection.files;
+    std::vector<CallRecord> calls;
+    for (auto file = files.rbegin(); file != files.rend() && calls.size() < wanted; ++file) {
+        selection.files = {*file};
+        auto found = find_calls(selection, {.limit = wanted - calls.size()});
+        for (auto& call : found.calls)
+            if (tools::is_chain_call(call)) calls.push_back(std::move(call));
+        for (auto& warning : found.log.warnings()) warnings.push_back(std::move(warning));
+        if (found.log.stopped) break;
+    }
+    return calls;
+}
+
+Strings remarks_on(const Engine& engine) {
+    auto remarks = engine.review();
+    remarks.insert(remarks.end(), engine.loaded().warnings.begin(), engine.loaded().warnings.end());
+    return remarks;
+}
+
+View verdict_view(const Verdict& verdict) {
+    return {{"action", name_of(verdict.action)}, {"code", verdict.refuses() ? std::to_string(verdict.code) : ""}};
+}
+
+} // namespace
+
+View preview_of(const Visit& visit, const Engine& draft) {
+    const auto& running = visit.service().engine();
+    auto warnings = remarks_on(draft);
+    for (const auto& known : remarks_on(running)) std::erase(warnings, known);
+    if (draft.settings().chain.monitor != running.settings().chain.monitor)
+        warnings.emplace_back(draft.settings().chain.monitor ? "With Monitor on, no verdict will be enforced."
+                                                             : "With Monitor off, every verdict will be enforced.");
+    const auto calls = recent_calls(visit.settings(), warnings);
+    std::int64_t changed = 0;
+    std::int64_t newly_refused = 0;
+    std::int64_t undetermined = 0;
+    View::List examples;
+    for (const auto& logged : calls) {
+        const auto after = tools::replay_call(draft, logged).record;
+        if (!after) {
+            ++undetermined;
+            continue;
+        }
+        // Against the running settings and not the log, so that earlier edits are not counted again.
+        const auto now = tools::replay_call(running, logged).record;
+        const auto& before = (now ? *now : logged).judgement();
+        if (!tools::verdict_differs(before, after->judgement())) continue;
+        ++changed;
+        if (before.action == Action::accept) ++newly_refused;
+        if (examples.size() < most_examples)
+            examples.push_back({{"href", call_link(logged.id, logged.started)},
+                                {"time", brief_time(logged.started)},
+                                {"sender", sender_text(tools::parameter_of(logged, Parameter::from))},
+                                {"client", tools::parameter_of(logged, Parameter::ip)},
+                                {"before", verdict_view(before)},
+                                {"after", verdict_view(after->judgement())},
+                                {"reason", visit.shown(tools::reason_of(*after))}});
+    }
+    const auto unless_none = [](std::int64_t count) { return count == 0 ? "" : tools::grouped(count); };
+    return {{"warnings", visit.shown(warnings)},
+            {"replayed", calls.empty() ? "" : tools::count_of(static_cast<std::int64_t>(calls.size()), "recent call")},
+            {"changed", unless_none(changed)},
+            {"newly_refused", unless_none(newly_refused)},
+            {"undetermined", unless_none(undetermined)},
+            {"is_cut", static_cast<std::size_t>(changed) > examples.size()},
+            {"examples", std::move(examples)}};
+}
+
+Notice put_in_force(Visit& visit) {
+    const auto fault = visit.site.runtime.reload();
+    return fault ? Notice{"Saved, but wcsapd keeps its old settings: " + visit.shown(*fault), true}
+                 : Notice{"Saved. It applies from the next call."};
+}
+
+HttpReply as_conflict(HttpReply reply) {
+    reply.status = 409;
+    return reply;
+}
+
+} // namespace wcsap::web
