@@ -7,6 +7,7 @@
 #include "wcsap/web/durable_file.h"
 
 #include <algorithm>
+#include <map>
 
 namespace wcsap::web {
 namespace {
