@@ -48,7 +48,7 @@ std::string count_of(std::int64_t count, std::string_view noun) {
 
 std::string grouped(std::int64_t number) {
     auto digits = std::to_string(number);
-    for (auto end = digits.size(); end > (number < 0 ? 4U : 3U); end -= 3) digits.insert(end - 3, ",");
+    for (auto end = digits.size(); end > (number < 0 ? 4U : 3U); end -= 3) digits.insert(end - 3, 1, ',');
     return digits;
 }
 

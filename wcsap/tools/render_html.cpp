@@ -61,8 +61,8 @@ std::string figures(const Totals& totals) {
                                        {"Rejected", totals.rejected},
                                        {"Deferred", totals.deferred},
                                        {"Held", totals.quarantined}})
-        html += format("<div><dt>{}</dt><dd>{} <small>{:.1f}%</small></dd></div>", label, grouped(count),
-                       100 * static_cast<double>(count) / static_cast<double>(totals.calls()));
+        html += format("<div><dt>{}, {:.1f}%</dt><dd>{}</dd></div>", label,
+                       100 * static_cast<double>(count) / static_cast<double>(totals.calls()), grouped(count));
     return html + "</dl>\n";
 }
 
