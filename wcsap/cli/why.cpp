@@ -20,6 +20,7 @@ int run(const Invocation& invocation) {
         for (const auto& call : found.calls)
             print_whole((&call == found.calls.data() ? "" : "\n") +
                         tools::as_text(tools::trace_of(call), stdout_colour()));
+        if (found.matches > std::ssize(found.calls)) print_diagnostic("there are older calls; --limit shows more");
     } else {
         print_result(invocation, found);
     }

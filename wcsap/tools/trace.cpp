@@ -1,5 +1,6 @@
 #include "wcsap/tools/trace.h"
 
+#include "filters/sapcbv/probe_result.h"
 #include "filters/saprbl/site_record.h"
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/format.h"
@@ -53,7 +54,19 @@ void add_evidence(Lines& lines, const std::string& when, const HostEvidence& hos
     lines.push_back({1, Tone::faint, format("{} this machine: {}: {}", when, host.question, host.answer)});
 }
 
+/// The log has no notes unless DEBUG asked for them, but a cached callback's dialogue is in the evidence.
+void add_stored_dialogues(Lines& lines, const TestReport& test) {
+    for (const auto& evidence : test.evidence) {
+        const auto* state = std::get_if<StateEvidence>(&evidence.fact);
+        const auto probe = state == nullptr ? std::nullopt : ProbeResult::decode(state->stored.value);
+        if (!probe || probe->dialogue.empty()) continue;
+        lines.push_back({1, Tone::plain, format("dialogue (cached at {})", short_time(probe->time))});
+        for (const auto& line : probe->dialogue) lines.push_back({2, Tone::plain, line});
+    }
+}
+
 void add_notes(Lines& lines, const TestReport& test) {
+    if (test.notes.empty()) return add_stored_dialogues(lines, test);
     const auto is_missed_rule = [&](const std::string& note) {
         return test.name == "FLT" && contains(note, " does not match: ");
     };
