@@ -26,7 +26,7 @@ def test_relaying_and_refused_senders_never_reach_the_server(gateway, sink, dns,
     assert daemon.send(to=["bob@example.com"]).startswith("550 5.1.1")
     assert daemon.send(sender="ann@forged.example").startswith("550 5.7.23 Rejected by WCSAP SPF")
     assert len(sink.sessions) == 1
-    assert "relay.denied" in site.tool("why", "zed@example.net").stdout
+    assert "reject by RELAY" in site.tool("why", "zed@example.net").stdout
 
 
 def test_each_recipient_has_its_own_policy(gateway, sink, dns):

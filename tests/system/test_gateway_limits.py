@@ -78,7 +78,7 @@ def test_load_average(running, site, sink):
 
 
 def test_free_disk(gateway):
-    with gateway(GatewayMinFreeDisk="900000G").greeted() as client:
+    with gateway(GatewayMinFreeDisk="1024G").greeted() as client:
         assert names(client.say("MAIL FROM:<>"), 452, "GatewayMinFreeDisk")
 
 

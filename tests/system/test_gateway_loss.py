@@ -6,6 +6,7 @@ import os
 import random
 import re
 import signal
+import socket
 import subprocess
 import threading
 import time
@@ -138,10 +139,14 @@ def test_a_server_that_changes_its_mind_about_a_recipient_defers(gateway, sink):
     assert sink.deliveries == []
 
 
-def test_a_server_that_hung_up_during_a_slow_message_is_called_again(gateway, sink):
+@pytest.mark.parametrize("unasked", [True, False])
+def test_a_server_that_hung_up_during_a_slow_message_is_called_again(gateway, sink, unasked):
     with gateway().greeted() as client:
         client.envelope()
-        next(session for session in sink.sessions if session.sender).send("421 4.4.2 Timeout")
+        first = next(session for session in sink.sessions if session.sender)
+        sink.replies["DATA"] = lambda session, line: "421 4.4.2 Timeout" if session is first else sink.receive(session, line)
+        if unasked:
+            first.connection.shutdown(socket.SHUT_RDWR)
         assert client.data(stuffed(PLAIN)).startswith("250")
     assert sink.recipients == [[BOB]]
 

@@ -68,9 +68,15 @@ Forwarder::Answer Forwarder::offer(const SmtpPath& recipient) {
 
 Forwarder::Answer Forwarder::deliver(const std::vector<SmtpPath>& recipients, const MessageBytes& message,
                                      const std::function<bool()>& still_wanted) {
-    if (auto failure = prepare(recipients)) return *failure;
+    // Twice, because the server may give up on a slow client just as we are ready. It has none of the message yet.
+    for (int attempt = 1;; ++attempt) {
+        if (auto failure = prepare(recipients)) return *failure;
+        const auto refusal = pooled_->link.announce();
+        if (!refusal) break;
+        if (attempt == 2 || refusal->status != LinkStatus::closed) return answer_to(*refusal);
+    }
     begun_ = false;
-    auto answer = answer_to(pooled_->link.send(message, still_wanted));
+    auto answer = answer_to(pooled_->link.transfer(message, still_wanted));
     // Only after a delivery: until then a server counts one client's mistakes, and would hold them against the next.
     if (answer.reply.positive()) pool_.keep(std::move(pooled_));
     return answer;

@@ -153,12 +153,20 @@ SmtpReply ServerLink::begin(const SmtpPath& sender, const SmtpClientInfo* client
 
 SmtpReply ServerLink::add(const SmtpPath& recipient) { return exchange(with_parameters("RCPT TO:", recipient)); }
 
-SmtpReply ServerLink::send(const MessageBytes& message, const std::function<bool()>& still_wanted) {
-    if (auto reply = exchange("DATA"); reply.code() != 354) {
-        if (reply.code() >= 400 || !stream_) return reply;
-        give_up("its reply to DATA is " + reply.summary());
-        return no_reply;
-    }
+std::optional<SmtpReply> ServerLink::announce() {
+    auto reply = exchange("DATA");
+    if (reply.code() == 354) return std::nullopt;
+    if (reply.code() >= 400 || !stream_) return reply;
+    give_up("its reply to DATA is " + reply.summary());
+    return no_reply;
+}
+
+SmtpReply ServerLink::send(const MessageBytes& message) {
+    const auto refusal = announce();
+    return refusal ? *refusal : transfer(message, [] { return true; });
+}
+
+SmtpReply ServerLink::transfer(const MessageBytes& message, const std::function<bool()>& still_wanted) {
     // Out of reach until the final dot is written: whatever goes wrong, half a message is never completed.
     auto stream = std::exchange(stream_, std::nullopt).value();
     in_transaction_ = false;
@@ -168,7 +176,7 @@ SmtpReply ServerLink::send(const MessageBytes& message, const std::function<bool
         stuffer.append(piece, wire);
         return wire.size() < write_size || stream.write(std::exchange(wire, {}), deadline()) == LinkStatus::ok;
     });
-    if (written && still_wanted && !still_wanted()) {
+    if (written && !still_wanted()) {
         give_up("the client has gone");
         return no_reply;
     }

@@ -59,8 +59,12 @@ public:
     /// Ends any earlier transaction and sends MAIL. Parameters that the server does not take are left out.
     SmtpReply begin(const SmtpPath& sender, const SmtpClientInfo* client = nullptr, std::string_view id = "");
     SmtpReply add(const SmtpPath& recipient);
-    /// `still_wanted` is asked just before the final dot. If it says no, the connection is dropped instead.
-    SmtpReply send(const MessageBytes& message, const std::function<bool()>& still_wanted = {});
+    /// Sends DATA. Nothing if the server now waits for the message.
+    std::optional<SmtpReply> announce();
+    /// After announce(). `still_wanted` is asked just before the final dot; a no drops the connection instead.
+    SmtpReply transfer(const MessageBytes& message, const std::function<bool()>& still_wanted);
+    /// Both.
+    SmtpReply send(const MessageBytes& message);
     /// Ends the transaction, if there is one.
     void reset();
 

@@ -172,5 +172,6 @@ def gateway(running, site, sink):
 
 @pytest.fixture
 def postfix(running, scratch):
-    """postfix(lines of main.cf) starts one."""
-    return lambda main="": running(Postfix(scratch / "postfix", port=free_port(), mailboxes=MAILBOXES, main=main))
+    """postfix(lines of main.cf) starts one. It adds no Date or Message-ID, though its client is on the same host."""
+    return lambda main="": running(Postfix(scratch / "postfix", port=free_port(), mailboxes=MAILBOXES,
+                                           main=f"local_header_rewrite_clients =\n{main}"))
