@@ -6,19 +6,30 @@ add_library(wcsap_static_libraries INTERFACE)
 foreach(name IN LISTS engine_libraries)
   find_library(${name}_shared ${name} REQUIRED)
   target_link_libraries(wcsap_shared_libraries INTERFACE ${${name}_shared})
-  if(WCSAP_STATIC)
+  if(WCSAP_STATIC AND NOT name MATCHES "^(ssl|crypto)$")
     find_library(${name}_static lib${name}.a REQUIRED)
     target_link_libraries(wcsap_static_libraries INTERFACE ${${name}_static})
   endif()
 endforeach()
 
-# wcsap/cli/static_stubs.cpp stands in for these. glibc warns of any other that needs NSS or dlopen.
+# wcsap/cli/static/stubs.cpp stands in for these. glibc warns of any other that needs NSS or dlopen.
 set(stubbed dlopen getaddrinfo getnameinfo gethostbyname getprotobyname getprotobynumber getservbyname
             getservbyport endprotoent endservent)
 list(TRANSFORM stubbed PREPEND "LINKER:--wrap=")
 target_link_options(wcsap_static_libraries INTERFACE -static-pie LINKER:-z,pack-relative-relocs
                     LINKER:--fatal-warnings ${stubbed})
 target_link_libraries(wcsap_static_libraries INTERFACE resolv)
+
+# ldns refers to OpenSSL for DNSSEC and TSIG, which wcsap does not use. Those names go to one stub.
+if(WCSAP_STATIC)
+  execute_process(COMMAND ${CMAKE_NM} --undefined-only --format=just-symbols ${ldns_static}
+                  OUTPUT_VARIABLE needed COMMAND_ERROR_IS_FATAL ANY)
+  string(REPLACE "\n" ";" needed "${needed}")
+  list(FILTER needed INCLUDE REGEX "^([A-Z]|d2i_|i2d_|i2o_|o2i_)")
+  list(REMOVE_DUPLICATES needed)
+  list(TRANSFORM needed REPLACE "(.+)" "LINKER:--defsym=\\1=wcsap_without_openssl")
+  target_link_options(wcsap_static_libraries INTERFACE ${needed})
+endif()
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(server REQUIRED IMPORTED_TARGET cpp-httplib libcap)

@@ -9,11 +9,9 @@
 namespace wcsap {
 namespace {
 
-constexpr std::string_view server_words = "mail mails email mailer mailout mailhost mailgw mailserver webmail smtp "
-                                          "smtpout smtpin mx mta mout relay out outbound "
-                                          "outgoing bounce exchange postfix static staticip sta stat fix fixed fixip "
-                                          "biz business bus dedicated dedi server servers srv "
-                                          "vps colo hosting cloud compute";
+constexpr std::string_view server_words =
+    "email webmail mx mout relay out outbound outgoing bounce exchange postfix sta stat fix fixed fixip biz business "
+    "bus dedicated dedi server servers srv vps colo hosting cloud compute";
 constexpr std::string_view dynamic_words =
     "dyn dynamic dynamicip dynip dynadsl dyndsl dhcp dial dialup dialin dialpool ppp pppoe dip residential";
 constexpr std::string_view access_words = "pool pools dsl adsl vdsl xdsl sdsl dslb cable catv cpe broadband bb hsd res "

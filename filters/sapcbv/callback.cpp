@@ -75,6 +75,7 @@ ProbeResult Callback::call_host(const std::string& host, std::size_t hosts_left)
         const auto share = call_.remaining() / static_cast<int>(addresses.size() - i + hosts_left - 1);
         keep_most_telling(best, call_address(host, addresses[i], std::min(probe_.socket_wait, share)));
     }
+    if (best.outcome == Outcome::not_tried) passed_over_ = best.reply;
     return best;
 }
 

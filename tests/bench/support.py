@@ -26,7 +26,7 @@ class Row:
 
     def __str__(self) -> str:
         goal = f"≤ {self.at_most:g}" if self.at_most is not None else f"≥ {self.at_least:g}" if self.at_least else ""
-        return f"| {self.work} | {self.ours} | {self.beside} | {self.ratio:.2f} | {goal}{'' if self.met else ' MISSED'} |"
+        return f"| {self.work} | {self.ours} | {self.beside} | {self.ratio:.3g} | {goal}{'' if self.met else ' MISSED'} |"
 
 
 def median_times(commands: list[list[str]], scratch: Path, runs: int = 100, rounds: int = 10) -> list[float]:

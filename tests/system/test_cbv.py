@@ -201,7 +201,9 @@ def test_hosts_are_tried_in_order_until_one_answers(site, dns, running):
 
 def test_a_host_that_we_have_no_route_to_is_not_the_senders_fault(site, dns):
     dns.add("x.example", A="203.0.113.7")
-    assert site.reply(FROM="a@x.example") == NO_DECISION
+    dns.add("down.example", A="198.51.100.99")
+    dns.add("y.example", MX=["1 x.example", "2 down.example"])
+    assert site.reply(FROM="a@x.example") == site.reply(FROM="a@y.example") == NO_DECISION
 
 
 def test_a_late_reply_is_never_matched_to_the_next_command(site, mx):

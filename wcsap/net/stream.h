@@ -28,21 +28,31 @@ public:
     LinkStatus start_server_tls(ssl_ctx_st& context, Deadline deadline);
 
     /// Null without TLS.
-    [[nodiscard]] ssl_st* tls() const { return tls_.get(); }
+    [[nodiscard]] ssl_st* tls() const { return layer_->session(); }
     [[nodiscard]] int fd() const { return socket_.get(); }
 
-private:
-    struct FreeTls {
-        void operator()(ssl_st* session) const;
+    /// One try to move bytes. If it moves none, it names the poll() events to wait for, or none if the link is dead.
+    struct Progress {
+        std::size_t moved = 0;
+        short wait_for = 0;
     };
 
-    LinkStatus begin_tls(ssl_ctx_st* context);
-    LinkStatus shake_hands(Deadline deadline);
-    /// After a call that moved nothing: waits until it is worth another try.
-    LinkStatus await(long result, short plain_events, Deadline deadline);
+    /// What lies between the buffer and the socket; by itself, nothing.
+    class Layer {
+    public:
+        virtual ~Layer() = default;
+        virtual Progress receive(int socket, std::span<char> room);
+        virtual Progress send(int socket, std::string_view bytes);
+        [[nodiscard]] virtual ssl_st* session() const { return nullptr; }
+    };
+
+private:
+    void change_layer(std::unique_ptr<Layer> layer);
+    LinkStatus shake_hands(ssl_st* session, Deadline deadline);
+    [[nodiscard]] LinkStatus await(Progress progress, Deadline deadline) const;
 
     FileDescriptor socket_;
-    std::unique_ptr<ssl_st, FreeTls> tls_;
+    std::unique_ptr<Layer> layer_ = std::make_unique<Layer>();
     std::string buffer_;
     std::size_t consumed_ = 0;
 };

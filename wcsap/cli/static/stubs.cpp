@@ -1,5 +1,6 @@
-// OpenSSL, ldns and hiredis refer to these for features that wcsap does not use. In a static program the real ones
+// ldns and hiredis refer to these for features that wcsap does not use. In a static program the real ones
 // would load glibc's NSS modules at run time, so the linker (--wrap) sends them here, where they fail.
+#include <cstdlib>
 #include <netdb.h>
 
 extern "C" {
@@ -18,4 +19,7 @@ servent* __wrap_getservbyname(const char* /*name*/, const char* /*protocol*/) { 
 servent* __wrap_getservbyport(int /*port*/, const char* /*protocol*/) { return nullptr; }
 void __wrap_endprotoent() {}
 void __wrap_endservent() {}
+
+/// For ldns's DNSSEC and TSIG code, which nothing reaches.
+[[noreturn]] void wcsap_without_openssl() { std::abort(); }
 }

@@ -1,0 +1,60 @@
+// In a static PIE, relocating OpenSSL's tables costs more than all the rest of a cached call, and few calls need
+// TLS. So this stands in for wcsap/net/stream_tls.cpp, and has the program wcsap-tls speak TLS for us.
+#include "wcsap/core/handle.h"
+#include "wcsap/net/stream.h"
+
+#include <csignal>
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+namespace wcsap {
+namespace {
+
+/// Plain text to the helper, which ends with the stream.
+class HelperLayer final : public Stream::Layer {
+public:
+    explicit HelperLayer(pid_t helper) : helper_(helper) {}
+    ~HelperLayer() override {
+        kill(helper_, SIGKILL);
+        waitpid(helper_, nullptr, 0);
+    }
+
+private:
+    pid_t helper_;
+};
+
+std::optional<pid_t> start_helper(std::string server_name, int plain, int remote) {
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    const Handle<posix_spawn_file_actions_t, posix_spawn_file_actions_destroy> owner(&actions);
+    posix_spawn_file_actions_adddup2(&actions, plain, STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, remote, STDOUT_FILENO);
+    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
+    for (const auto* place : {"/../libexec/wcsap/wcsap-tls", "/wcsap-tls"}) {
+        auto program = program_folder() + place;
+        const std::array<char*, 3> arguments{program.data(), server_name.data(), nullptr};
+        if (pid_t helper = 0; posix_spawn(&helper, program.c_str(), &actions, nullptr, arguments.data(), environ) == 0)
+            return helper;
+    }
+    return std::nullopt;
+}
+
+} // namespace
+
+LinkStatus Stream::start_client_tls(const std::string& server_name, Deadline deadline) {
+    std::array<int, 2> ends{};
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends.data()) != 0)
+        return LinkStatus::tls_failed;
+    FileDescriptor ours(ends[0]);
+    const auto helper = start_helper(printable(server_name), FileDescriptor(ends[1]).get(), fd());
+    if (!helper) return LinkStatus::tls_failed;
+    change_layer(std::make_unique<HelperLayer>(*helper));
+    socket_ = std::move(ours);
+    std::string ready;
+    return read_line(ready, 0, deadline) == LinkStatus::ok ? LinkStatus::ok : LinkStatus::tls_failed;
+}
+
+} // namespace wcsap
