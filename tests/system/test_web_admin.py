@@ -80,7 +80,7 @@ def test_paths_and_secrets_are_neither_shown_nor_changed(running, site):
     form, before = postmaster.get(SETTINGS), web.snapshot()
     assert "zen.dq.spamhaus.net" in form.text
     for key in ("FilterList LogDir DataDir StateDir AccessList RecipientList Bogofilter ClamdSocket GatewayUsers RunAsUser "
-                "WebTLSKey CheckRBLSite LDAPPassword LDAPServer DNSServer WebListen WebProxy WebURL ScoreDefer").split():
+                "Store WebTLSKey CheckRBLSite LDAPPassword LDAPServer DNSServer WebListen WebProxy WebURL ScoreDefer").split():
         assert f"set.{key}" not in form.fields(SETTINGS)
         assert postmaster.submit(form, SETTINGS, {f"set.{key}": "x"}, do="save").status == 403, key
     assert web.snapshot() == before
@@ -117,6 +117,18 @@ def test_a_list_is_edited_through_a_link_and_may_be_long(web, site, postmaster):
     assert web.read("real.txt") == text and site.reply(FROM="s1999@example.net").startswith("550")
     assert postmaster.submit(saved, "/files").notice == "Nothing has changed."
     assert not list(site.folder.glob("*.new"))
+
+
+def test_content_rules_and_local_spf_records_are_checked_too(running, site):
+    site.write("content.txt", "")
+    site.write("spf.txt", "")
+    web = running(Web(site, ContentRules="content.txt", SPFLocalRecords="spf.txt"))
+    postmaster = web.visitor(POSTMASTER)
+    for name, good in (("content.txt", "junk lottery\n"), ("spf.txt", "override example.net v=spf1 -all\n")):
+        form = postmaster.get("/files", name=name)
+        assert postmaster.submit(form, "/files", do="save", text="x" + good).notice.startswith(f"{name}:1:")
+        postmaster.submit(postmaster.submit(form, "/files", text=good), "/files", do="save")
+        assert web.read(name) == good
 
 
 def test_anothers_edit_is_noticed_and_neither_is_lost(web, site, postmaster):

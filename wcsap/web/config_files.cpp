@@ -3,6 +3,7 @@
 #include "filters/sapfilter/rule.h"
 #include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
+#include "wcsap/gateway/content_rules.h"
 #include "wcsap/web/crypto.h"
 #include "wcsap/web/durable_file.h"
 
@@ -84,6 +85,8 @@ std::vector<EditableFile> editable_files(const Engine& engine) {
     add(Kind::rules, settings.rules.file);
     for (const auto& path : settings.access.access_lists) add(Kind::access, path);
     add(Kind::recipients, settings.access.recipient_list);
+    add(Kind::spf, settings.spf.local_records);
+    add(Kind::content, settings.gateway.content_rules);
     for (const auto& path : lists_of_saved_rules(engine))
         if (!has_other_use(settings, path)) add(Kind::plain, path);
     return files;
@@ -116,6 +119,7 @@ std::shared_ptr<const Engine> engine_with(const Engine& running, const EditableF
         require_known_files(running, file, decoded);
         rules::parse_rules(decoded, file.path, context);
     }
+    if (file.kind == Kind::content) gateway::ContentRules::parse(context.read_text(file.path), file.name);
     if (file.kind == Kind::plain) List::load(file.path, List::plain, context);
     return engine_with(running, file.path, text);
 }

@@ -6,7 +6,7 @@
 namespace wcsap::web {
 
 struct EditableFile {
-    enum class Kind { rules, access, recipients, plain };
+    enum class Kind { rules, access, recipients, spf, content, plain };
 
     Kind kind;
     /// What URLs and pages call it: the file's own name, with a number if another has it too.
@@ -14,7 +14,8 @@ struct EditableFile {
     std::string path;
 };
 
-/// The rules, the access lists, and the lists that the saved rules name. No other file is ever shown.
+/// The files of rules and lists that the settings name, and the lists that the saved rules name. No other is ever
+/// shown.
 std::vector<EditableFile> editable_files(const Engine& engine);
 
 /// A text file as it is on the disk now.

@@ -75,6 +75,8 @@ HttpReply editor(Visit& visit, const EditableFile& file, const std::string& text
                        {"is_rules", file.kind == Kind::rules},
                        {"is_access", file.kind == Kind::access},
                        {"is_recipients", file.kind == Kind::recipients},
+                       {"is_spf", file.kind == Kind::spf},
+                       {"is_content", file.kind == Kind::content},
                        {"is_plain", file.kind == Kind::plain},
                        {"too_large", is_too_large(file)},
                        {"read_only", !can_replace(file.path)},
@@ -152,7 +154,7 @@ HttpReply change_file(Visit& visit) {
         const auto draft = engine_with(running, file, text);
         if (visit.field("do") != "save") {
             lock.unlock();
-            auto view = preview_of(visit, *draft);
+            auto view = file.kind == Kind::content ? View{{"of_content", true}} : preview_of(visit, *draft);
             view.set("name", file.name).set("text", View::Exact{text}).set("version", saved.version());
             return visit.page("file_review", "Review your changes", view.set("diff", diff_view(diff)));
         }
