@@ -35,6 +35,7 @@ def test_a_setting_is_previewed_by_replay_then_saved_with_the_files_comments(web
 
     review = postmaster.submit(form, SETTINGS, {"set.ScoreReject": "5", "set.TotalWaitTime": "20", "set.Monitor": ""})
     assert "2 of 3 recent calls would change" in review.text and "2 would no longer be accepted" in review.text
+    assert review.text.count("eve@example.net192.0.2.10") == 1 and "2 calls" in review.text
     assert postmaster.submit(review, SETTINGS, do="edit").fields(SETTINGS)["set.ScoreReject"] == "5"
     assert web.snapshot() == before
     assert postmaster.submit(review, SETTINGS, do="save").notice.startswith("Saved.")
@@ -167,11 +168,12 @@ def test_a_daemon_that_may_not_write_says_so_and_one_that_may_keeps_the_group(ru
 def test_the_dashboard_the_log_and_explain_tell_what_the_command_did(web, site, postmaster):
     assert "No calls in this time" in postmaster.get("/").text
     site.rules("Reject if %FROM% = eve@bad.example\nDefer if %CDN% = never.example\n")
+    wait_for(lambda: "settings reloaded" in web.output, "the reload")
     for sender in ("eve@bad.example", "ann@example.net", "ann@example.net", "ann@example.net"):
         site.check(FROM=sender)
     web.hold()
     text = postmaster.get("/dashboard").text
-    assert all(part in text for part in ("4 calls", "Accepted375.0%", "Rejected125.0%", "Held now1", "bad.example", "never.example"))
+    assert all(part in text for part in ("4 calls", "Accepted375.0%", "Rejected125.0%", "Waiting now1", "bad.example", "never.example"))
 
     assert "4 calls" in postmaster.get("/log").text and "3 calls" in postmaster.get("/log", q="ann@example.net").text
     refused = postmaster.get("/log", refused="on")

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlencode
 
 import pytest
-from harness.site import WCSAPD, run
+from harness.process import Process
+from harness.site import WCSAPD, recipe, run
 from harness.smtp import certificate
 from harness.web import BOB, CAROL, MARKUP, PASSWORD, PORT, POSTMASTER, Visitor, Web, routes
 
@@ -27,7 +28,7 @@ def forms_aimed_at(held):
     usual = {"id": held, "host": held, "for": CAROL, "name": CAROL, "q": "private", "effect": "allow", "subject": "sender",
              "pattern": "private@example.net", "password": "a new password", "again": "a new password", "role": "admin",
              "text": "Reject\n", "set.Monitor": "True", "recipient": CAROL, "token": "0" * 64}
-    actions = "release junk recover release-allow junk-block add remove filter-off password promote save send".split()
+    actions = "release junk recover release-allow release-anyway junk-block add remove filter-off password promote save send".split()
     return [usual | {"do": action} for action in actions]
 
 
@@ -79,7 +80,7 @@ def test_every_form_needs_its_own_sessions_token(web):
 
 def test_markup_stays_text_on_every_page(web, site):
     address = '"<x-evil>"@example.net'
-    site.rules(f"Reject if %CDN% != nothing ; {MARKUP}\nAccept if %CDN% = \"<x-evil>\"\n").set(LocalName=None)
+    site.rules(f"Reject if %CDN% != nothing ; {MARKUP}\nAccept if %CDN% = \"<x-evil>\"\n")
     held = web.hold(subject=MARKUP, sender=address, helo=MARKUP, reason=MARKUP, name=MARKUP, body=MARKUP,
                     to=(BOB, '"<x-evil>"@example.org'), headers=f"X-Any: {MARKUP}\n")
     call = site.check(CDN=MARKUP, FROM=address, RCPT='"<x-evil>"@example.org', JSON=1).json["id"]
@@ -158,9 +159,10 @@ def test_tls_is_served_and_one_client_cannot_take_every_connection(running, site
         return running(context.wrap_socket(socket.create_connection(("127.0.0.1", PORT), 60, ("192.0.2.7", 0)),
                                            server_hostname="localhost"))
 
+    for _ in range(10):
+        connect()
     with pytest.raises(OSError):
-        for _ in range(11):
-            connect()
+        connect()
     bob = Visitor("192.0.2.8", tls=context)
     form = bob.get("/login")
     assert form.headers["Set-Cookie"].startswith("__Host-wcsap=") and form.headers["Set-Cookie"].endswith("; Secure")
@@ -181,6 +183,19 @@ def test_without_tls_only_loopback_and_the_proxy_are_served(running, site):
     assert Visitor("192.0.2.1").get("/login").headers["Set-Cookie"].endswith("; Secure")
     with pytest.raises(OSError):
         Visitor("192.0.2.2").get("/login")
+
+
+def test_the_docs_recipe_for_nginx_works(running, site, scratch):
+    chain, key = certificate()
+    web = running(Web(site, **dict(line.split() for line in recipe("web.md", "WebListen 127.0.0.1:8025\nWebURL").splitlines())))
+    folders = "".join(f"{kind}_temp_path {scratch}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (scratch / "nginx.conf").write_text(
+        f"daemon off; pid {scratch}/nginx.pid; events {{}} http {{ access_log off; {folders} server {{ listen 127.0.0.1:443 ssl;"
+        f"ssl_certificate {chain}; ssl_certificate_key {key}; {recipe('web.md', 'location')} }} }}")
+    running(Process(["nginx", "-e", "stderr", "-c", scratch / "nginx.conf"], scratch / "nginx.out", 443))
+    bob = web.visitor(BOB, source="192.0.2.8", port=443, tls=ssl.create_default_context(cafile=chain),
+                      headers={"X-Forwarded-For": "192.0.2.99"})
+    assert bob.cookie.startswith("__Host-") and web.audit == [f"{BOB} 192.0.2.8 login"]
 
 
 @pytest.mark.threads

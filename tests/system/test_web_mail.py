@@ -64,11 +64,21 @@ def test_mail_stays_held_when_the_server_is_down_or_it_is_dangerous(web):
     plain, virus = web.hold(), web.hold(dangerous=True)
     bob = web.visitor(BOB)
     assert bob.post("/mail", do="release", id=plain).notice.endswith("cannot take it now, so try again later.")
-    assert bob.post("/mail", do="release", id=virus).notice.endswith("only the postmaster can release it.")
+    for action in ("release", "release-anyway"):
+        assert bob.post("/mail", do=action, id=virus).notice.endswith("only the postmaster can release it.")
     assert bob.post("/mail", do="release").notice == "Tick at least one message first."
     assert bob.post("/mail", do="burn", id=plain).status == 400
     assert set(bob.get("/mail").ids) == {plain, virus}
     assert not any("mail.release" in line for line in web.audit)
+
+
+def test_the_postmaster_releases_dangerous_mail_only_on_purpose(web, postfix):
+    postmaster, virus = web.visitor(POSTMASTER), web.hold(dangerous=True)
+    page = postmaster.post("/mail", do="release", id=[web.hold(), virus])
+    assert page.notice == "1 message released. 1 message not released: it is dangerous, so open it to release it."
+    assert page.ids == [virus]
+    assert postmaster.post("/mail", do="release-anyway", id=virus).notice == "1 message released."
+    assert len(postfix.wait_for_messages(2)) == 2
 
 
 def test_a_message_is_shown_decoded_and_inert(web):

@@ -13,7 +13,7 @@ constexpr std::int64_t longest_body = 4 << 20;
 constexpr std::ptrdiff_t most_fields = 5000;
 constexpr auto idle_time = 10s;
 constexpr auto request_time = 30s;
-constexpr auto reply_time = 120s;
+constexpr auto reply_time = 60s;
 
 /// cpp-httplib's own sockets limit neither a request's whole time nor its headers' size, and it serves from a fixed
 /// pool that a few slow clients fill. So it parses and formats, over our stream.

@@ -20,7 +20,8 @@ class Browser:
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium")
         for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
-                     "disable-component-update", "disable-sync", "disable-dev-shm-usage", f"user-data-dir={profile}",
+                     "disable-component-update", "disable-sync", "disable-dev-shm-usage", "hide-scrollbars",
+                     f"user-data-dir={profile}",
                      *(["no-sandbox"] if os.geteuid() == 0 else [])):
             options.add_argument(f"--{flag}")
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})

@@ -15,7 +15,7 @@ View::List tiles_of(const tools::Totals& totals) {
     for (const auto& [label, action, calls] : {std::tuple{"Accepted", "accept", totals.accepted},
                                                {"Rejected", "reject", totals.rejected},
                                                {"Deferred", "defer", totals.deferred},
-                                               {"Quarantined", "quarantine", totals.quarantined}}) {
+                                               {"Held", "quarantine", totals.quarantined}}) {
         const double share =
             100.0 * static_cast<double>(calls) / static_cast<double>(std::max<std::int64_t>(1, totals.calls()));
         tiles.push_back(

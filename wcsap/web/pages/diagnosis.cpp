@@ -115,7 +115,8 @@ HttpReply doctor_page(Visit& visit) {
             rows.push_back({{"result", name_of(check.result)},
                             {"topic", check.topic},
                             {"subject", visit.shown(check.subject)},
-                            {"finding", visit.shown(check.finding)},
+                            {"finding", check.topic == "outbound" && host.empty() ? "name a mail server below"
+                                                                                  : visit.shown(check.finding)},
                             {"remedy", visit.shown(check.remedy)}});
     } catch (const BadValue& fault) {
         return visit.page("doctor", "Health", view, complaint(fault.what()));

@@ -79,6 +79,7 @@ struct MailAction {
 
 constexpr auto actions = std::to_array<MailAction>({
     {"release", "release", "released", &Quarantine::release},
+    {"release-anyway", "release", "released", &Quarantine::release},
     {"junk", "junk", "moved to junk", &Quarantine::junk},
     {"recover", "recover", "moved back to held mail", &Quarantine::recover},
     {"release-allow", "release", "released", &Quarantine::release, "allow"},
@@ -96,7 +97,9 @@ AccessEntry entry_for_sender(const Visit& visit, const std::string& id, std::str
 
 std::string why_not(const Visit& visit, const ActionResult& result) {
     if (result.status == Status::not_found) return "it is no longer there";
-    if (result.status == Status::forbidden) return "it is dangerous, so only the postmaster can release it";
+    if (result.status == Status::forbidden)
+        return visit.is_admin() ? "it is dangerous, so open it to release it"
+                                : "it is dangerous, so only the postmaster can release it";
     if (visit.is_admin()) return visit.shown(result.text);
     return result.status == Status::deferred ? "the mail server cannot take it now, so try again later"
                                              : "the mail server refuses it, so ask the postmaster";
@@ -104,6 +107,10 @@ std::string why_not(const Visit& visit, const ActionResult& result) {
 
 ActionResult carry_out(Visit& visit, const MailAction& action, const std::string& id) {
     const Quarantine quarantine(visit.settings());
+    // A virus must not go out because "select all" has ticked it.
+    if (action.name == "release" && visit.is_admin())
+        if (const auto opened = quarantine.open(id, whose_mail(visit)); opened && opened->held.dangerous)
+            return {Status::forbidden};
     auto result = (quarantine.*action.run)(id, whose_mail(visit));
     for (const auto& warning : result.warnings) visit.site.runtime.warn(warning);
     if (result.status == Status::deferred || result.status == Status::refused)
@@ -138,7 +145,8 @@ HttpReply mail_page(Visit& visit) {
         {{"junk", junk},
          {"q", query.search},
          {"here", here},
-         {"kept", describe(junk ? visit.settings().gateway.junk_lifetime : visit.settings().gateway.held_lifetime)},
+         {"kept",
+          lifetime_text(junk ? visit.settings().gateway.junk_lifetime : visit.settings().gateway.held_lifetime)},
          {"columns", View::List{column(query, Order::subject, "Subject"), column(query, Order::sender, "From"),
                                 column(query, Order::recipient, "To"), column(query, Order::date, "Date")}},
          {"any", !rows.empty()},

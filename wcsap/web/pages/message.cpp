@@ -76,7 +76,7 @@ HttpReply message_page(Visit& visit) {
                        {"log", url("/log", {{"q", client.address.text()}, {"period", "30d"}})},
                        {"recipients", recipient_views(visit, held)},
                        {"dangerous", held.dangerous},
-                       {"may_release", !held.dangerous || visit.is_admin()},
+
                        {"may_list", !visit.is_admin() && !held.sender.address.empty()},
                        {"is_held", is_in_state(held, HoldState::held)},
                        {"is_junk", is_in_state(held, HoldState::junked)},

@@ -40,6 +40,37 @@ View verdict_view(const Verdict& verdict) {
     return {{"action", name_of(verdict.action)}, {"code", verdict.refuses() ? std::to_string(verdict.code) : ""}};
 }
 
+/// A row for each sender, client and change, so that one busy sender does not hide the rest.
+class Examples {
+public:
+    void add(const Visit& visit, const CallRecord& logged, const Verdict& before, const CallRecord& after) {
+        const auto sender = sender_text(tools::parameter_of(logged, Parameter::from));
+        const auto client = tools::parameter_of(logged, Parameter::ip);
+        auto key = format("{} {} {} {}", client, name_of(before.action), name_of(after.judgement().action), sender);
+        if (++calls_[key] > 1 || rows_.size() == most_examples) return;
+        rows_.emplace_back(std::move(key), View{{"href", call_link(logged.id, logged.started)},
+                                                {"time", brief_time(logged.started)},
+                                                {"sender", sender},
+                                                {"client", client},
+                                                {"before", verdict_view(before)},
+                                                {"after", verdict_view(after.judgement())},
+                                                {"reason", visit.shown(tools::reason_of(after))}});
+    }
+
+    [[nodiscard]] bool is_cut() const { return calls_.size() > rows_.size(); }
+
+    [[nodiscard]] View::List views() const {
+        View::List views;
+        for (const auto& [key, row] : rows_)
+            views.push_back(View(row).set("calls", tools::count_of(calls_.at(key), "call")));
+        return views;
+    }
+
+private:
+    std::map<std::string, std::int64_t> calls_;
+    std::vector<std::pair<std::string, View>> rows_;
+};
+
 } // namespace
 
 View preview_of(const Visit& visit, const Engine& draft) {
@@ -53,7 +84,7 @@ View preview_of(const Visit& visit, const Engine& draft) {
     std::int64_t changed = 0;
     std::int64_t newly_refused = 0;
     std::int64_t undetermined = 0;
-    View::List examples;
+    Examples examples;
     for (const auto& logged : calls) {
         const auto after = tools::replay_call(draft, logged).record;
         if (!after) {
@@ -66,14 +97,7 @@ View preview_of(const Visit& visit, const Engine& draft) {
         if (!tools::verdict_differs(before, after->judgement())) continue;
         ++changed;
         if (before.action == Action::accept) ++newly_refused;
-        if (examples.size() < most_examples)
-            examples.push_back({{"href", call_link(logged.id, logged.started)},
-                                {"time", brief_time(logged.started)},
-                                {"sender", sender_text(tools::parameter_of(logged, Parameter::from))},
-                                {"client", tools::parameter_of(logged, Parameter::ip)},
-                                {"before", verdict_view(before)},
-                                {"after", verdict_view(after->judgement())},
-                                {"reason", visit.shown(tools::reason_of(*after))}});
+        examples.add(visit, logged, before, *after);
     }
     const auto unless_none = [](std::int64_t count) { return count == 0 ? "" : tools::grouped(count); };
     return {{"warnings", visit.shown(warnings)},
@@ -81,8 +105,8 @@ View preview_of(const Visit& visit, const Engine& draft) {
             {"changed", unless_none(changed)},
             {"newly_refused", unless_none(newly_refused)},
             {"undetermined", unless_none(undetermined)},
-            {"is_cut", static_cast<std::size_t>(changed) > examples.size()},
-            {"examples", std::move(examples)}};
+            {"is_cut", examples.is_cut()},
+            {"examples", examples.views()}};
 }
 
 Notice put_in_force(Visit& visit) {

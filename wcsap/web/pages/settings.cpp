@@ -157,9 +157,12 @@ HttpReply change_settings(Visit& visit) {
     } catch (const std::runtime_error& fault) {
         return settings_form(visit, saved, changes, complaint(visit.shown(fault.what())));
     }
+    const auto logged = [](char mark, const std::string& value) {
+        return mark + (value.empty() ? "(default)" : value);
+    };
     for (const auto& change : changes)
-        visit.audit("setting.save",
-                    {std::string(change.row->key), "-" + form_value(*change.row, saved.text()), "+" + change.after});
+        visit.audit("setting.save", {std::string(change.row->key), logged('-', form_value(*change.row, saved.text())),
+                                     logged('+', change.after)});
     return visit.redirect("/services/wcavs", put_in_force(visit));
 }
 

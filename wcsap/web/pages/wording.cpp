@@ -3,6 +3,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/net/system.h"
+#include "wcsap/tools/call_summary.h"
 #include "wcsap/web/http.h"
 
 #include <ctime>
@@ -32,7 +33,11 @@ std::string brief_size(std::uint64_t bytes) {
     return format("{:.1f} MiB", static_cast<double>(bytes) / (kib * kib));
 }
 
-std::string sender_text(const std::string& address) { return address.empty() ? "<>" : address; }
+std::string sender_text(const std::string& address) { return address.empty() ? "(no sender)" : address; }
+
+std::string lifetime_text(Millis lifetime) {
+    return lifetime == 0ms ? "" : lifetime >= 24h ? tools::count_of(lifetime / 24h, "day") : describe(lifetime);
+}
 
 std::string call_link(const std::string& id, WallTime started) {
     return url("/log/call", {{"id", id}, {"at", std::to_string(unix_seconds(started))}});

@@ -11,6 +11,8 @@ std::string brief_time(WallTime time);
 /// "812 B", "14 KiB", "2.5 MiB".
 std::string brief_size(std::uint64_t bytes);
 std::string sender_text(const std::string& address);
+/// "30 days"; empty for what is kept for ever.
+std::string lifetime_text(Millis lifetime);
 std::string call_link(const std::string& id, WallTime started);
 
 /// A stretch of the log that a page can be asked for.
