@@ -132,7 +132,10 @@ def exchange(raw):
             return b"reset"
 
 
-def test_bad_requests_are_refused_and_do_no_harm(web):
+def test_bad_requests_are_refused_and_do_no_harm(running, site):
+    web = Web(site)
+    web.command[:0] = ["prlimit", f"--stack={2 << 20}"]  # What threads get where the stack has no limit.
+    running(web)
     post = b"POST /login HTTP/1.1\r\n"
     hidden = b"GET /assets/icon.svg HTTP/1.1\r\n\r\n"
     for raw, status in [(post + b"Content-Length: 99999999\r\n\r\n" + hidden, b"413"),
@@ -143,7 +146,7 @@ def test_bad_requests_are_refused_and_do_no_harm(web):
                         (b"GET /" + b"a" * 9000 + b" HTTP/1.1\r\n\r\n", b"414"), (b"\x16\x03\x01\x00\xff\r\n\r\n", b"400"),
                         (b"GET /%00%ff?%=%u&& HTTP/1.1\r\n\r\n", b"404"),
                         (b"GET /x HTTP/1.1\r\nRange: bytes=" + b"0-1," * 2000 + b"0-1\r\n\r\n", b"404"),
-                        (b"GET /x HTTP/1.1\r\nRange: bytes=" + b"1" * 8000 + b"-\r\n\r\n", b"416")]:
+                        (b"GET /x HTTP/1.1\r\nRange: bytes=" + b"1" * 8000 + b"-\r\n\r\n", b"404")]:
         reply = exchange(raw)
         assert reply.split()[1] == status and reply.count(b"HTTP/1.1 ") == 1, (raw[:60], reply[:60])
     assert b" 200 " not in exchange(b"GET /login HTTP/1.1\r\n" + b"A: b\r\n" * 10000 + b"\r\n")

@@ -15,6 +15,14 @@ constexpr auto idle_time = 10s;
 constexpr auto request_time = 30s;
 constexpr auto reply_time = 60s;
 
+/// The library sees no others. It reads Range with a regular expression that a long value makes overflow the stack,
+/// and would compress pages that hold tokens beside others' text (BREACH).
+bool is_used_header(std::string_view line) {
+    constexpr std::array used{"connection",     "content-length",    "cookie",         "expect",
+                              "sec-fetch-site", "transfer-encoding", "x-forwarded-for"};
+    return std::find(used.begin(), used.end(), lowercase(line.substr(0, line.find(':')))) != used.end();
+}
+
 /// cpp-httplib's own sockets limit neither a request's whole time nor its headers' size, and it serves from a fixed
 /// pool that a few slow clients fill. So it parses and formats, over our stream.
 class Wire final : public httplib::Stream {
@@ -27,11 +35,20 @@ public:
     void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
     [[nodiscard]] socket_t socket() const override { return stream_.fd(); }
 
+    /// False if it is too long, too slow or cut off.
+    bool read_head() {
+        std::string line;
+        for (std::size_t size = 0; size < longest_head; size += line.size() + 1) {
+            if (stream_.read_line(line, longest_head - size, deadline_) != LinkStatus::ok) return false;
+            if (size == 0 || line.empty() || is_used_header(line)) head_ += line + "\r\n";
+            if (line.empty()) return true;
+        }
+        return false;
+    }
+
     ssize_t read(char* bytes, std::size_t size) override {
-        if (head_size_ >= longest_head || (stream_.buffered().empty() && !fill())) return -1;
-        const auto count = stream_.buffered().copy(bytes, size);
-        stream_.consume(count);
-        head_size_ += count;
+        const auto count = head_.copy(bytes, size, head_taken_);
+        head_taken_ += count;
         return static_cast<ssize_t>(count);
     }
 
@@ -42,18 +59,17 @@ public:
 
     std::string read_body(std::size_t size) {
         while (stream_.buffered().size() < size)
-            if (!fill()) throw HttpError(408, "The request did not arrive whole.");
+            if (stream_.fill(deadline_) != LinkStatus::ok) throw HttpError(408, "The request did not arrive whole.");
         std::string body(stream_.buffered().substr(0, size));
         stream_.consume(size);
         return body;
     }
 
 private:
-    bool fill() { return stream_.fill(deadline_) == LinkStatus::ok; }
-
     wcsap::Stream& stream_;
     Deadline deadline_ = deadline_in(request_time);
-    std::size_t head_size_ = 0;
+    std::string head_;
+    std::size_t head_taken_ = 0;
 };
 
 class Protocol final : public httplib::Server {
@@ -96,12 +112,6 @@ HttpRequest read_request(const httplib::Request& head, Wire& wire, const Connect
     return request;
 }
 
-/// Pages hold tokens beside others' text, so they are never compressed (BREACH); nor are they served in parts.
-void simplify(httplib::Request& head) {
-    head.headers.erase("Accept-Encoding");
-    head.ranges.clear();
-}
-
 } // namespace
 
 bool await_request(const Connection& connection) {
@@ -138,7 +148,7 @@ void serve_http(Connection& connection, const std::function<HttpReply(const Http
             return httplib::Server::HandlerResponse::Handled;
         });
         bool closed = false;
-        if (!protocol.process_request(wire, false, closed, simplify) || closed) return;
+        if (!wire.read_head() || !protocol.process_request(wire, false, closed, nullptr) || closed) return;
     }
 }
 
