@@ -49,6 +49,9 @@ TEST_CASE("state: nothing of an export that is cut off is imported") {
     CHECK(contains(
         error_of<BadValue>([&] { tools::import_state(*target, scratch.write("new", "wcsap-state/2\n"), noon); }),
         "new:1: this release reads only wcsap-state/1"));
+    const auto recoded = scratch.write("latin", ireplace(whole, "cbv:a", "cbv:\xe4"));
+    CHECK(
+        contains(error_of<BadValue>([&] { tools::import_state(*target, recoded, noon); }), "latin:2: expected UTF-8"));
     CHECK(exported(*target, noon) == "wcsap-state/1\nend\n");
 }
 

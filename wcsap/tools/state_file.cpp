@@ -24,6 +24,8 @@ public:
         if (line.starts_with(byte_order_mark)) line.remove_prefix(byte_order_mark.size());
         line = trim(line);
         if (line.empty()) return;
+        // An export escapes all else, so this one was converted or damaged on its way.
+        if (printable_utf8(line) != line) throw BadValue("expected UTF-8 text without control characters");
         if (!std::exchange(begun_, true)) {
             if (line == format_tag) return;
             throw BadValue(line.starts_with("wcsap-state/")
