@@ -16,6 +16,7 @@ MEMORY_LIMIT_MIB = 200
 @dataclass
 class Cost:
     seconds: float
+    cpu_seconds: float
     mib: float
 
 
@@ -33,12 +34,12 @@ def write_log(site: Site, path: Path, calls: int) -> None:
 
 def cost_of(site: Site, words: list[str], log: Path, expected: dict[str, int]) -> Cost:
     figures = site.folder / "time.txt"
-    done = subprocess.run(["/usr/bin/time", "-f", "%e %M", "-o", figures, WCSAP, *words, log, "--json", "--config", site.config],
+    done = subprocess.run(["/usr/bin/time", "-f", "%e %U %S %M", "-o", figures, WCSAP, *words, log, "--json", "--config", site.config],
                           capture_output=True, check=True)
     result = json.loads(done.stdout)
     assert {name: result[name] for name in expected} == expected and result["damaged"] == 0, result
-    seconds, kib = figures.read_text().split()
-    return Cost(float(seconds), int(kib) / 1024)
+    seconds, user, system, kib = map(float, figures.read_text().split())
+    return Cost(seconds, user + system, kib / 1024)
 
 
 def measure(scratch: Path) -> Iterator[Row]:
@@ -57,12 +58,13 @@ def measure(scratch: Path) -> Iterator[Row]:
         few = [cost(FEW), cost(FEW)]
         many = cost(MANY)
         few += [cost(FEW), cost(FEW)]
-        short = sum(one.seconds for one in few) / len(few)
+        # Processor time, because a long run and a short one do not meet the same neighbours.
+        short = sum(one.cpu_seconds for one in few) / len(few)
         name = f"`{words[0]}`"
         if words == ["replay"]:
             rate = MANY / many.seconds
             yield Row(f"{name}, calls a second", f"{rate:,.0f}", f"policyd-spf {peer:,.0f}", rate / peer, at_least=20)
-        yield Row(f"{name}, time for 1,000,000 calls", f"{many.seconds:.1f} s", f"100,000 calls {short:.2f} s",
-                  many.seconds / short, at_most=12)
+        yield Row(f"{name}, CPU time for 1,000,000 calls", f"{many.cpu_seconds:.1f} s", f"100,000 calls {short:.2f} s",
+                  many.cpu_seconds / short, at_most=12)
         yield Row(f"{name}, memory for 1,000,000 calls", f"{many.mib:.0f} MiB ({few[0].mib:.0f} for 100,000)",
                   f"{MEMORY_LIMIT_MIB} MiB", many.mib / MEMORY_LIMIT_MIB, at_most=1)
