@@ -11,11 +11,17 @@ include(GNUInstallDirs)
 include(cmake/compiler.cmake)
 include(cmake/libraries.cmake)
 
-# Every source file in the given folders.
+# Every source file in the given folders. With CMAKE_UNITY_BUILD, each folder is compiled as one file, which
+# keeps the sanitizer builds and clang-tidy within CI's time. So file-local names must differ within a folder.
 function(wcsap_sources variable)
-  list(TRANSFORM ARGN APPEND "/*.cpp")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
-  set(${variable} ${sources} PARENT_SCOPE)
+  set(all_sources)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+    list(APPEND all_sources ${sources})
+  endforeach()
+  set(${variable} ${all_sources} PARENT_SCOPE)
 endfunction()
 
 function(wcsap_use_engine target)
@@ -25,6 +31,8 @@ endfunction()
 
 wcsap_sources(engine_sources filters wcsap/core wcsap/config wcsap/net wcsap/store wcsap/log wcsap/engine wcsap/policy
               wcsap/program wcsap/tools)
+# The static wcsap replaces this one.
+set_source_files_properties(wcsap/net/stream_tls.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(wcsap_engine STATIC ${engine_sources})
 target_precompile_headers(wcsap_engine PRIVATE cmake/precompiled.h)
 
@@ -57,4 +65,5 @@ include(cmake/tools.cmake)
 include(cmake/gateway.cmake)
 include(cmake/web.cmake)
 include(cmake/install.cmake)
+set_target_properties(wcsap_engine wcsap_server wcsap PROPERTIES UNITY_BUILD_MODE GROUP)
 add_subdirectory(tests)

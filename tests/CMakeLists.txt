@@ -2,7 +2,8 @@ if(WCSAP_TESTS)
   wcsap_sources(unit_sources unit)
   add_executable(unit_tests ${unit_sources})
   target_precompile_headers(unit_tests PRIVATE ${PROJECT_SOURCE_DIR}/cmake/precompiled.h <doctest/doctest.h>)
-  set_source_files_properties(unit/main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+  set_source_files_properties(unit/main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
+  set_target_properties(unit_tests PROPERTIES UNITY_BUILD_MODE GROUP)
   # The product's code is what must be optimised; the tests' own compiles far faster without.
   target_compile_options(unit_tests PRIVATE -O0 -U_FORTIFY_SOURCE)
   target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_CONFIG_USE_STD_HEADERS

@@ -6,9 +6,6 @@
 
 namespace wcsap {
 
-using Subject = AccessEntry::Subject;
-using Effect = AccessEntry::Effect;
-
 std::string personal_access_file(const std::string& data_folder) { return data_folder + "/personal-access-v1.txt"; }
 
 AccessLists::AccessLists(const AccessSettings& settings, const std::string& personal_file, LoadContext& context) {
@@ -34,26 +31,26 @@ std::optional<AccessLists::Hit> AccessLists::most_specific(const Sought& subject
 }
 
 std::optional<AccessLists::Hit> AccessLists::find(const IpAddress& client, std::string_view owner) const {
-    return most_specific(client, AccessEntry::scope_of(Subject::client, owner), true, !owner.empty());
+    return most_specific(client, AccessEntry::scope_of(AccessEntry::Subject::client, owner), true, !owner.empty());
 }
 
-std::optional<AccessLists::Hit> AccessLists::find(Subject subject, std::string_view text,
+std::optional<AccessLists::Hit> AccessLists::find(AccessEntry::Subject subject, std::string_view text,
                                                   std::string_view owner) const {
     return most_specific(text, AccessEntry::scope_of(subject, owner), true, !owner.empty());
 }
 
 std::optional<AccessLists::Hit> AccessLists::recipient_policy(const Mailbox& recipient) const {
-    const auto scope = AccessEntry::scope_of(Subject::recipient, "");
+    const auto scope = AccessEntry::scope_of(AccessEntry::Subject::recipient, "");
     const auto address = recipient.text();
     auto site = most_specific(std::string_view(address), scope, true, false);
-    if (!site || site->effect == Effect::nak) return site;
+    if (!site || site->effect == AccessEntry::Effect::nak) return site;
     const auto own = most_specific(std::string_view(address), scope, false, true);
-    return own && own->effect != Effect::nak && iequals(own->pattern, address) ? own : site;
+    return own && own->effect != AccessEntry::Effect::nak && iequals(own->pattern, address) ? own : site;
 }
 
 bool AccessLists::has_client_names(std::string_view owner) const {
     return std::any_of(files_.begin(), files_.end(), [&](const auto& file) {
-        return file.list.has_names(AccessEntry::scope_of(Subject::client, owner));
+        return file.list.has_names(AccessEntry::scope_of(AccessEntry::Subject::client, owner));
     });
 }
 

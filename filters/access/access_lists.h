@@ -43,8 +43,8 @@ private:
         bool personal;
     };
 
-    template <class Subject>
-    std::optional<Hit> most_specific(const Subject& subject, const std::string& scope, bool of_site,
+    template <class Sought>
+    std::optional<Hit> most_specific(const Sought& subject, const std::string& scope, bool of_site,
                                      bool personal) const;
 
     std::vector<File> files_;

@@ -185,4 +185,4 @@ def test_settings_in_effect_hide_secrets(site):
 @pytest.mark.release_only
 def test_wcsap_is_a_static_pie_without_the_heavy_libraries():
     assert "static-pie linked" in run(["file", WCSAP]).stdout
-    assert not re.search(r" (SSL_connect|SSL_new|g_mime_\w+|ldap_\w+|sqlite3_\w+|sodium_\w+|archive_\w+)$", run(["nm", WCSAP]).stdout, re.M)
+    assert not re.search(r" (OSSL_PROVIDER_load|g_mime_\w+|ldap_\w+|sqlite3_\w+|sodium_\w+|archive_\w+)$", run(["nm", WCSAP]).stdout, re.M)

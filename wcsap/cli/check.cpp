@@ -37,7 +37,7 @@ private:
     static inline int last_status = exit_internal;
 };
 
-int run(const Invocation& invocation) {
+int run_check(const Invocation& invocation) {
     const auto& request = invocation.request;
     const int debug_level = Envelope::parse(request).debug_level;
     const bool xml = request.flag(Parameter::xml);
@@ -75,7 +75,7 @@ Subcommand check_command() {
     return {.summary = "Decide whether an SMTP client's sender is genuine, and print the reply.",
             .takes_parameters = true,
             .options = {{"--headers", "", "After the reply, print the headers to add, one on each line"}},
-            .run = run,
+            .run = run_check,
             .print_fault = print_fault_reply};
 }
 

@@ -4,7 +4,7 @@
 namespace wcsap::cli {
 namespace {
 
-int run(const Invocation& invocation) {
+int run_check_config(const Invocation& invocation) {
     const auto engine = invocation.load_engine();
     print_warnings(engine->loaded().warnings);
     print_warnings(engine->review());
@@ -21,7 +21,7 @@ int run(const Invocation& invocation) {
 Subcommand check_config_command() {
     return {.name = "check-config",
             .summary = "Validate the settings, rules and lists.",
-            .run = run,
+            .run = run_check_config,
             .print_fault = print_fault_reply};
 }
 

@@ -6,7 +6,7 @@
 namespace wcsap::cli {
 namespace {
 
-int run(const Invocation& invocation) {
+int run_opensmtpd(const Invocation& invocation) {
     Runtime runtime(invocation.load_engine(), print_diagnostic);
     OpenSmtpdFilter(runtime, STDOUT_FILENO).serve(STDIN_FILENO);
     return exit_ok;
@@ -15,7 +15,8 @@ int run(const Invocation& invocation) {
 } // namespace
 
 Subcommand opensmtpd_command() {
-    return {.name = "opensmtpd", .summary = "Serve OpenSMTPD's filter protocol on stdin and stdout.", .run = run};
+    return {
+        .name = "opensmtpd", .summary = "Serve OpenSMTPD's filter protocol on stdin and stdout.", .run = run_opensmtpd};
 }
 
 } // namespace wcsap::cli

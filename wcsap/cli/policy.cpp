@@ -7,7 +7,7 @@
 namespace wcsap::cli {
 namespace {
 
-int run(const Invocation& invocation) {
+int run_policy(const Invocation& invocation) {
     Runtime runtime(invocation.load_engine(), print_diagnostic);
     PolicyService(runtime).serve({.input = STDIN_FILENO, .output = STDOUT_FILENO});
     return exit_ok;
@@ -22,7 +22,7 @@ void print_fault(const Invocation& /*invocation*/, const Verdict& verdict) {
 Subcommand policy_command() {
     return {.name = "policy",
             .summary = "Serve Postfix's policy protocol on stdin and stdout, for spawn(8).",
-            .run = run,
+            .run = run_policy,
             .print_fault = print_fault};
 }
 

@@ -33,7 +33,7 @@ std::string in_effect(const Settings& settings) {
     return text;
 }
 
-int run(const Invocation& invocation) {
+int run_settings(const Invocation& invocation) {
     if (invocation.has("--reference") || invocation.has("--man")) {
         print(invocation.has("--man") ? settings_manual() : reference());
         return exit_ok;
@@ -51,7 +51,7 @@ Subcommand settings_command() {
             .summary = "Print the settings in effect.",
             .options = {{"--reference", "", "Print every key's default and meaning instead, as Markdown"},
                         {"--man", "", "The same as a man page"}},
-            .run = run};
+            .run = run_settings};
 }
 
 } // namespace wcsap::cli

@@ -8,7 +8,7 @@
 namespace wcsap::cli {
 namespace {
 
-int run(const Invocation& invocation) {
+int run_spf(const Invocation& invocation) {
     const auto envelope = Envelope::parse(invocation.request);
     auto alone = invocation;
     alone.overrides.emplace_back("CheckingOrder=SPF"); // Rules and lists play no part.
@@ -37,7 +37,7 @@ Subcommand spf_command() {
     return {.name = "spf",
             .summary = "Print the sender's SPF result, and the domain's explanation of a fail.",
             .takes_parameters = true,
-            .run = run,
+            .run = run_spf,
             .print_fault = print_fault_reply};
 }
 

@@ -5,7 +5,7 @@
 namespace wcsap {
 namespace {
 
-constexpr std::array rows{
+constexpr std::array access_rows{
     setting<kinds::Lines<kinds::Path>, &Settings::access, &AccessSettings::access_lists>(
         "AccessList", "", "A file of clients and senders that are allowed, blocked or quarantined."),
     setting<kinds::Path, &Settings::access, &AccessSettings::recipient_list>(
@@ -14,6 +14,6 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup access_settings() { return {"Access lists", rows}; }
+SettingGroup access_settings() { return {"Access lists", access_rows}; }
 
 } // namespace wcsap

@@ -34,7 +34,7 @@ template <class Value, auto Member> constexpr auto cbv = setting<Value, &Setting
 template <class Value, auto Member> constexpr auto probe = setting<Value, &Settings::probe, Member>;
 using Budget = Number<0, 1'000'000>;
 
-constexpr std::array rows{
+constexpr std::array cbv_rows{
     cbv<Boolean, &CbvSettings::enabled>("EnableCBVCheck", "True", "Call the sender's mail server back."),
     cbv<Boolean, &CbvSettings::skip_postmaster>("SkipPostMaster", "True", "No callback for a postmaster@ sender."),
     cbv<Boolean, &CbvSettings::reject_no_domain>(
@@ -100,6 +100,6 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup cbv_settings() { return {"Callbacks (CBV)", rows}; }
+SettingGroup cbv_settings() { return {"Callbacks (CBV)", cbv_rows}; }
 
 } // namespace wcsap

@@ -42,7 +42,7 @@ struct UserName : Text {
 
 template <class Value, auto Member> constexpr auto served = setting<Value, &Settings::daemon, Member>;
 
-constexpr std::array rows{
+constexpr std::array daemon_rows{
     served<HostName, &DaemonSettings::local_name>(
         "LocalName", "", "LDN for the front ends that are not told it. Unset: the machine's name, if it has a dot."),
     served<UserName, &DaemonSettings::user>("RunAsUser", "",
@@ -60,6 +60,6 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup daemon_settings() { return {"Daemon and policy service", rows}; }
+SettingGroup daemon_settings() { return {"Daemon and policy service", daemon_rows}; }
 
 } // namespace wcsap

@@ -35,7 +35,7 @@ template <class Value, auto Member> constexpr auto general = setting<Value, &Set
 template <class Value, auto Member> constexpr auto chain = setting<Value, &Settings::chain, Member>;
 using Threshold = Number<0, 1000>;
 
-constexpr std::array rows{
+constexpr std::array general_rows{
     general<TestOrder, &GeneralSettings::checking_order>(
         "CheckingOrder", "FLT RBL SPF CBV", "The tests, in the order they run. The first that decides ends the call."),
     chain<Wait<>, &ChainSettings::total_wait>("TotalWaitTime", "25", "The deadline for a whole call."),
@@ -69,7 +69,7 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup general_settings() { return {"General", rows}; }
+SettingGroup general_settings() { return {"General", general_rows}; }
 
 std::vector<std::string_view> test_names() {
     return {"FLT", "RBL", "SPF", "CBV", "HELO", "RDNS", "CLIENT", "OPENRELAY", "DOMAIN", "MATCH", "GREY"};

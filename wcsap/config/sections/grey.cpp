@@ -9,7 +9,7 @@ using namespace kinds;
 
 template <class Value, auto Member> constexpr auto grey = setting<Value, &Settings::grey, Member>;
 
-constexpr std::array rows{
+constexpr std::array grey_rows{
     grey<Boolean, &GreySettings::enabled>("EnableGREYCheck", "False",
                                           "Defer the first mail of each network, sender and recipient."),
     grey<Lifetime, &GreySettings::delay>("GreyDelay", "5m", "A retry counts from this long after the first try."),
@@ -26,6 +26,6 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup grey_settings() { return {"Greylisting (GREY)", rows}; }
+SettingGroup grey_settings() { return {"Greylisting (GREY)", grey_rows}; }
 
 } // namespace wcsap

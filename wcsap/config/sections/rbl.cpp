@@ -79,7 +79,7 @@ struct Site : Kind {
 
 template <class Value, auto Member> constexpr auto rbl = setting<Value, &Settings::rbl, Member>;
 
-constexpr std::array rows{
+constexpr std::array rbl_rows{
     rbl<Boolean, &RblSettings::enabled>("EnableRBLCheck", "True", "Consult the DNS lists."),
     rbl<Lines<Site>, &RblSettings::sites>(
         "CheckRBLSite", "", "A list's zone, then any of `codes=`, `name=`, `type=`, `allow=` and `weight=`."),
@@ -115,6 +115,6 @@ RblSite RblSite::parse(std::string_view text) {
     return site;
 }
 
-SettingGroup rbl_settings() { return {"DNS lists (RBL)", rows}; }
+SettingGroup rbl_settings() { return {"DNS lists (RBL)", rbl_rows}; }
 
 } // namespace wcsap

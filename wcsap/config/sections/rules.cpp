@@ -5,7 +5,7 @@
 namespace wcsap {
 namespace {
 
-constexpr std::array rows{
+constexpr std::array rules_rows{
     setting<kinds::Boolean, &Settings::rules, &RuleSettings::enabled>("EnableFLTCheck", "True",
                                                                       "Apply the local rules."),
     setting<kinds::Path, &Settings::rules, &RuleSettings::file>("FilterList", "wcsapfilter.txt", "The file of rules."),
@@ -13,6 +13,6 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup rule_settings() { return {"Rules (FLT)", rows}; }
+SettingGroup rule_settings() { return {"Rules (FLT)", rules_rows}; }
 
 } // namespace wcsap

@@ -9,7 +9,7 @@ using namespace kinds;
 
 template <class Value, auto Member> constexpr auto spf = setting<Value, &Settings::spf, Member>;
 
-constexpr std::array rows{
+constexpr std::array spf_rows{
     spf<Boolean, &SpfSettings::enabled>("EnableSPFCheck", "True", "Test the sender's SPF record."),
     spf<Boolean, &SpfSettings::test_helo>(
         "SPFTestDomain", "True", "Also test the HELO name. Its fail counts as a fail; its pass accepts nothing."),
@@ -32,6 +32,6 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup spf_settings() { return {"SPF", rows}; }
+SettingGroup spf_settings() { return {"SPF", spf_rows}; }
 
 } // namespace wcsap
