@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 from harness.network import free_port
-from harness.process import Process
+from harness.servers import Redis
 from harness.site import NO_DECISION, SOURCE, WCSAP, run
 
 KEY = "s3cretkey0123456789abcdef"
@@ -24,10 +24,7 @@ def healthy(site, dns):
 
 @pytest.fixture
 def redis(running, scratch):
-    port = free_port()
-    running(Process(["redis-server", "--port", port, "--bind", "127.0.0.1", "--save", "", "--requirepass", KEY],
-                    scratch / "redis.out", port))
-    return f"redis://:{KEY}@127.0.0.1:{port}/0"
+    return running(Redis(scratch, "--requirepass", KEY)).url.replace("//", f"//:{KEY}@")
 
 
 def troubles(site, *words, **options):
