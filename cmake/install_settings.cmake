@@ -34,3 +34,10 @@ endforeach()
 
 # Debian 12's packages keep their units in /lib.
 configure_file("${source_dir}/packaging/wcsapd.service.in" "${stage}${root}/lib/systemd/system/wcsapd.service" @ONLY)
+
+# Debian's zsh has one folder for what packages bring, and another under /usr/local.
+if(prefix STREQUAL "/usr")
+  file(COPY "${source_dir}/packaging/completion/_wcsap" DESTINATION "${stage}/usr/share/zsh/vendor-completions")
+else()
+  file(COPY "${source_dir}/packaging/completion/_wcsap" DESTINATION "${stage}${prefix}/share/zsh/site-functions")
+endif()

@@ -5,7 +5,7 @@
 namespace wcsap::cli {
 namespace {
 
-int run(const Invocation& invocation) {
+int run_doctor(const Invocation& invocation) {
     const auto engine = invocation.load_engine(Engine::Indexes::in_memory);
     const Service service(engine, Service::Stores::open(engine->settings()));
     const auto checks = reading("doctor", [&] {
@@ -24,7 +24,7 @@ Subcommand doctor_command() {
             .options = {{"--connect", "HOST", "Also connect to this mail server on the callback port"},
                         {"--ldn", "NAME", "The name that the mail server passes as LDN, for SapHost"},
                         json_option},
-            .run = run};
+            .run = run_doctor};
 }
 
 } // namespace wcsap::cli

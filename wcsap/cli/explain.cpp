@@ -6,7 +6,7 @@
 namespace wcsap::cli {
 namespace {
 
-int run(const Invocation& invocation) {
+int run_explain(const Invocation& invocation) {
     const auto& request = invocation.request;
     Envelope::parse(request); // A usage error comes before any in the settings.
     const bool for_a_program = request.flag(Parameter::json) || request.flag(Parameter::xml);
@@ -24,7 +24,7 @@ Subcommand explain_command() {
     return {.name = "explain",
             .summary = "Decide on a sender now and show every step, without logging or greylisting it.",
             .takes_parameters = true,
-            .run = run};
+            .run = run_explain};
 }
 
 } // namespace wcsap::cli

@@ -6,7 +6,7 @@ namespace {
 constexpr int exit_changed = 1;
 constexpr int exit_undetermined = 2;
 
-int run(const Invocation& invocation) {
+int run_replay(const Invocation& invocation) {
     const auto examples = number_option(invocation, "--examples", 5, 100'000);
     const auto engine = invocation.load_engine(Engine::Indexes::in_memory);
     print_warnings(engine->loaded().warnings);
@@ -31,7 +31,7 @@ Subcommand replay_command() {
                     {"--examples", "N", "List N calls for each cause; 5 unless given"},
                     {"--check", "", "Exit with 1 if a verdict changes, else with 2 unless every call was determined"},
                     json_option},
-        .run = run};
+        .run = run_replay};
 }
 
 } // namespace wcsap::cli

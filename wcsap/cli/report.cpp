@@ -3,7 +3,7 @@
 namespace wcsap::cli {
 namespace {
 
-int run(const Invocation& invocation) {
+int run_report(const Invocation& invocation) {
     const bool html = invocation.has("--html");
     if (html && invocation.has(json_option.name)) throw UsageError("give --html or --json, not both");
     const auto top = number_option(invocation, "--top", 10, 1000);
@@ -29,7 +29,7 @@ Subcommand report_command() {
                         {"--top", "N", "List the N most refused networks and domains; 10 unless given"},
                         {"--html", "", "Print one self-contained web page with charts"},
                         json_option},
-            .run = run};
+            .run = run_report};
 }
 
 } // namespace wcsap::cli

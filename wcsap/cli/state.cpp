@@ -84,7 +84,7 @@ int import_from(Store& store, const std::string& path) try {
     return exit_bad_data;
 }
 
-int run(const Invocation& invocation) try {
+int run_state(const Invocation& invocation) try {
     const auto& operands = invocation.operands;
     const auto verb = operands.empty() ? "" : operands.front();
     const bool moves = verb == "export" || verb == "import";
@@ -115,7 +115,7 @@ Subcommand state_command() {
             .options = {{"--kind", "KIND,...",
                          "Only these: cbv, relay, openrelay, grey, greytrust, rbl, budget, outbound, dns"},
                         {"--all", "", "With forget, in place of TEXT: every entry, or every one of --kind"}},
-            .run = run};
+            .run = run_state};
 }
 
 } // namespace wcsap::cli

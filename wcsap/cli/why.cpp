@@ -6,7 +6,7 @@ namespace {
 /// The calls that are shown are held in memory, to be sorted.
 constexpr std::int64_t highest_limit = 10'000;
 
-int run(const Invocation& invocation) {
+int run_why(const Invocation& invocation) {
     const auto& operands = invocation.operands;
     if (operands.empty()) throw UsageError("name a call's id, an address, a domain, an IP address or a network");
     const tools::Search search{operands.front(), invocation.has("--refused"),
@@ -39,7 +39,7 @@ Subcommand why_command() {
                         {"--limit", "N", "Show the newest N calls; 50 unless given, 10000 at most"},
                         {"--trace", "", "Show each call's evidence and findings, as is done for an id"},
                         json_option},
-            .run = run};
+            .run = run_why};
 }
 
 } // namespace wcsap::cli
