@@ -169,7 +169,9 @@ def test_an_abuse_report_is_arf(web, postfix):
     assert refused.status == 422 and "550" in refused.notice
     assert postmaster.submit(form, "/mail/abuse", do="send", to="a@example.net>\r\nBcc: <b@example.net").status == 422
 
-    form = postmaster.get("/mail/abuse", id=web.hold(body="The virus.", dangerous=True))
+    subject = "Grüße 💊 " * 20 + "=?x?="
+    form = postmaster.get("/mail/abuse", id=web.hold(subject=subject, body="The virus.", dangerous=True))
     download = postmaster.submit(form, "/mail/abuse", do="download", to="abuse@example.net")
+    assert email.message_from_bytes(download.bytes, policy=email.policy.strict)["Subject"] == f"FW: {subject}"
     assert download.headers["Content-Disposition"].startswith("attachment")
     assert b"text/rfc822-headers" in download.bytes and b"The virus." not in download.bytes

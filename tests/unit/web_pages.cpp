@@ -75,10 +75,10 @@ TEST_CASE("web: the sender's text adds no header to an abuse report") {
     for (int word = 0; word < 500; ++word) report.note += "word ";
     const MessageBytes original("A: b\r\n\r\nText\r\n");
     const auto message = abuse_letter(report, held, original).message;
-    CHECK(contains(message, "\r\nSubject: Abuse report on mail from 2001:db8::1\r\n"));
+    CHECK(contains(message, "\r\nSubject: FW: =?utf-8?q?Hi=20Bcc=3A=20a=40example=2Ecom?=\r\n"));
     CHECK(contains(message, "\r\nSource-IP: IPv6:2001:db8::1\r\n"));
     CHECK(contains(message, "\r\n\r\nA: b\r\n\r\nText\r\n\r\n--report-"));
-    CHECK(!contains(message, "Bcc"));
+    CHECK(!contains(message, "Bcc:"));
     CHECK(is_ascii(message));
     for (const auto line : tokens(message, "\r\n")) CHECK(line.size() <= 78);
     report.type = "abuse\r\nA: b";

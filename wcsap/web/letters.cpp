@@ -54,11 +54,18 @@ std::string wrapped(std::string_view text) {
     return result;
 }
 
-/// RFC 5965 2(f) asks for the original's subject; one that would need encoding is left in the enclosure.
+/// The original's subject (RFC 5965 2), as encoded words (RFC 2047) unless it is short and plain.
 std::string report_subject(const HeldMessage& held) {
+    constexpr std::size_t longest_start = 36; // With one more character, a word still fits a line of 76.
     const auto& subject = held.subject;
-    const bool plain = !subject.empty() && subject == printable(subject, 200) && !contains(subject, "=?");
-    return plain ? "FW: " + subject : "Abuse report on mail from " + held.client.address.text();
+    if (subject == printable(subject, 200) && !contains(subject, "=?")) return "FW: " + subject;
+    Strings words{""};
+    for (const char c : ireplace(readable(subject), "\n", " ")) {
+        const auto byte = static_cast<unsigned char>(c);
+        if (words.back().size() > longest_start && (byte & 0xc0U) != 0x80) words.emplace_back();
+        words.back() += is_alphanumeric(c) ? std::string(1, c) : format("={:02X}", byte);
+    }
+    return format("FW: =?utf-8?q?{}?=", join(words, "?=\r\n =?utf-8?q?"));
 }
 
 std::string feedback_fields(const AbuseReport& report, const HeldMessage& held) {
