@@ -45,6 +45,8 @@ unpack_packages() {
 configure() {
     local folder=$1
     shift
+    # A new folder gets the build that is fastest from scratch. -DCMAKE_UNITY_BUILD=OFF suits small edits better.
+    [ -f "$folder/CMakeCache.txt" ] || set -- -DCMAKE_UNITY_BUILD=ON "$@"
     cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING "$@" >&2
 }
 

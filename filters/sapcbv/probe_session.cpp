@@ -139,7 +139,7 @@ ProbeResult ProbeSession::ask(const Mailbox& recipient, bool try_vrfy) {
         answer.outcome == Outcome::from_refused
             ? answer.permanent
             : answer.outcome == Outcome::rcpt_unclear &&
-                  classify_refusal(last_reply_, recipient, senders_[sender_in_use_]) == Refusal::maybe_sender;
+                  classify_refusal(last_reply_, recipient, senders_[sender_in_use_]) == RefusalCause::maybe_sender;
     if (!sender_in_doubt || sender_in_use_ + 1 == senders_.size()) return answer;
     ++sender_in_use_;
     if (restart_transaction()) return answer;
@@ -161,8 +161,8 @@ ProbeResult ProbeSession::try_recipient(const Mailbox& recipient) {
     }
     const auto reply = send(format("RCPT TO:<{}>", recipient.wire()));
     if (reply.positive()) return result(Outcome::accepted, reply);
-    return result(classify_refusal(reply, recipient, sender) == Refusal::mailbox ? Outcome::no_mailbox
-                                                                                 : Outcome::rcpt_unclear,
+    return result(classify_refusal(reply, recipient, sender) == RefusalCause::mailbox ? Outcome::no_mailbox
+                                                                                      : Outcome::rcpt_unclear,
                   reply);
 }
 

@@ -79,23 +79,23 @@ bool says_no_such_mailbox(const Wording& wording) {
 
 } // namespace
 
-Refusal classify_refusal(const SmtpReply& reply, const Mailbox& asked, const Mailbox& probe_sender) {
+RefusalCause classify_refusal(const SmtpReply& reply, const Mailbox& asked, const Mailbox& probe_sender) {
     const auto status = reply.enhanced_status();
     if (!reply.permanent() || reply.code() == 552 || status.starts_with('4') || status == "5.2.2")
-        return Refusal::not_proof;
+        return RefusalCause::not_proof;
     const Wording wording(reply, asked);
-    if (is_about_client(wording) || status == "5.7.25") return Refusal::our_client;
-    if (is_passing(wording)) return Refusal::not_proof;
+    if (is_about_client(wording) || status == "5.7.25") return RefusalCause::our_client;
+    if (is_passing(wording)) return RefusalCause::not_proof;
     const bool names_our_sender =
         !probe_sender.is_null() && contains(lowercase(reply.summary()), '<' + lowercase(probe_sender.wire()) + '>');
-    if (is_about_probe_sender(wording) || names_our_sender || reply.code() < 550) return Refusal::maybe_sender;
+    if (is_about_probe_sender(wording) || names_our_sender || reply.code() < 550) return RefusalCause::maybe_sender;
     // RFC 3463 3.2: no such mailbox, and mailbox has moved.
-    if (status == "5.1.1" || status == "5.1.6") return Refusal::mailbox;
+    if (status == "5.1.1" || status == "5.1.6") return RefusalCause::mailbox;
     if (wording.has({"relay", "relaying", "policy", "access denied", "authentication", "auth", "domain", "host"}))
-        return Refusal::maybe_sender;
+        return RefusalCause::maybe_sender;
     const bool about_policy =
         status.starts_with("5.7.") || status.starts_with("5.6.") || status == "5.1.7" || status == "5.1.8";
-    return !about_policy && says_no_such_mailbox(wording) ? Refusal::mailbox : Refusal::maybe_sender;
+    return !about_policy && says_no_such_mailbox(wording) ? RefusalCause::mailbox : RefusalCause::maybe_sender;
 }
 
 } // namespace wcsap

@@ -6,7 +6,7 @@
 namespace wcsap {
 
 /// What a server's refusal of RCPT is about.
-enum class Refusal {
+enum class RefusalCause {
     mailbox,      ///< It does not exist, or is closed: the only proof against a sender.
     our_client,   ///< Our address, name or reputation.
     not_proof,    ///< Temporary, or a full mailbox.
@@ -14,6 +14,6 @@ enum class Refusal {
 };
 
 /// The addresses are left out of the reply first, so that their words count for nothing.
-Refusal classify_refusal(const SmtpReply& reply, const Mailbox& asked, const Mailbox& probe_sender);
+RefusalCause classify_refusal(const SmtpReply& reply, const Mailbox& asked, const Mailbox& probe_sender);
 
 } // namespace wcsap

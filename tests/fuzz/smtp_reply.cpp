@@ -11,7 +11,7 @@ void fuzz(std::string_view input) {
         if (!reply) continue;
         require((reply->status == LinkStatus::ok) == (reply->code() >= 200 && reply->code() <= 599));
         require(!reply->offers("STARTTLS") || reply->positive());
-        require(classify_refusal(*reply, {"ann", "example.net"}, {}) != Refusal::mailbox || reply->permanent());
+        require(classify_refusal(*reply, {"ann", "example.net"}, {}) != RefusalCause::mailbox || reply->permanent());
         return;
     }
 }

@@ -1,10 +1,7 @@
 import contextlib
-import os
 import pwd
 import shutil
 import signal
-import socket
-import subprocess
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
@@ -33,8 +30,8 @@ def client(daemon, running):
     return running(PolicyClient(PORT))
 
 
-def fetch(path):
-    with urllib.request.urlopen(f"http://127.0.0.1:9140{path}") as response:
+def fetch(path, **headers):
+    with urllib.request.urlopen(urllib.request.Request(f"http://127.0.0.1:9140{path}", headers=headers)) as response:
         return response.read().decode()
 
 
@@ -180,7 +177,7 @@ def test_metrics(site, running):
     lines = fetch("/metrics").splitlines()
     assert 'wcsap_calls_total{front_end="policy",action="reject",test="SPF",enforced="true"} 2' in lines
     assert {'wcsap_call_seconds_bucket{le="+Inf"} 3', 'wcsap_connections{front_end="policy"} 1'} <= set(lines)
-    assert fetch("/health") == "ok\n"
+    assert fetch("/health") == fetch("/health", Range="bytes=" + "0-1," * 1900 + "0-1") == "ok\n"
 
 
 @pytest.mark.threads

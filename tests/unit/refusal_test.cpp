@@ -15,7 +15,7 @@ SmtpReply reply_of(std::string_view text) {
 
 bool proves(const std::string& text, const char* asked = "ann@example.net") {
     return classify_refusal(reply_of(text), Mailbox::parse(asked), {"postmaster", "mx.example.org"}) ==
-           Refusal::mailbox;
+           RefusalCause::mailbox;
 }
 
 } // namespace

@@ -3,7 +3,6 @@
 #include "tests/unit/support.h"
 
 using namespace wcsap;
-using enum Parameter;
 
 namespace {
 
@@ -46,7 +45,10 @@ TEST_CASE("conditions that hold") {
                                         "NOT (%FROMUSER% = bob OR not %IP% IN 192.0.2.10) ; why",
                                         "%FROMUSER% = ann;why"}) {
         CAPTURE(condition);
-        CHECK(holds(condition, {{rcpt, "<bob@example.org>"}, {brcpt, "10"}, {trcpt, "11"}, {state, "RCPT"}}));
+        CHECK(holds(condition, {{Parameter::rcpt, "<bob@example.org>"},
+                                {Parameter::brcpt, "10"},
+                                {Parameter::trcpt, "11"},
+                                {Parameter::state, "RCPT"}}));
     }
 }
 
@@ -62,20 +64,21 @@ TEST_CASE("conditions that do not") {
 }
 
 TEST_CASE("special values") {
-    CHECK(holds(R"(%FROM% = <> and %FROM% = "" and %FROM% in <>)", {{from, "<>"}}));
+    CHECK(holds(R"(%FROM% = <> and %FROM% = "" and %FROM% in <>)", {{Parameter::from, "<>"}}));
     CHECK(holds("%FROMDOMAIN% = bücher.example and %FROM% = *@xn--bcher-kva.example and %FROM% in .BÜCHER.example",
-                {{from, "a@bücher.example"}}));
+                {{Parameter::from, "a@bücher.example"}}));
     CHECK(holds(R"(%FROM% = "first last"@example.net and %FROMUSER% = "first last")",
-                {{from, R"("first last"@example.net)"}}));
-    CHECK(holds("%CDN% = %IP% and %CDN% in 2001:db8::/32", {{ip, "2001:db8::1"}, {cdn, "[IPV6:2001:DB8:0::1]"}}));
-    CHECK(holds(R"(%CDN% matches "^a.*z$")", {{cdn, "a\xffz"}}));
+                {{Parameter::from, R"("first last"@example.net)"}}));
+    CHECK(holds("%CDN% = %IP% and %CDN% in 2001:db8::/32",
+                {{Parameter::ip, "2001:db8::1"}, {Parameter::cdn, "[IPV6:2001:DB8:0::1]"}}));
+    CHECK(holds(R"(%CDN% matches "^a.*z$")", {{Parameter::cdn, "a\xffz"}}));
 }
 
 TEST_CASE("a field's value is data, never a pattern") {
-    CHECK_FALSE(holds("%LDN% = %CDN%", {{cdn, "*"}, {ldn, "mx.example.org"}}));
-    CHECK(holds("%FROMUSER% = %CDN%", {{cdn, "*"}, {from, "*@example.net"}}));
-    CHECK_FALSE(holds("%CDN% in 192.0.2.0/24", {{cdn, "192.0.2.0/24"}}));
-    CHECK(verdict_of("Reason %CDN% is 100% wrong, see #12 ; private\nReject", {{cdn, "%ip%"}}).reason ==
+    CHECK_FALSE(holds("%LDN% = %CDN%", {{Parameter::cdn, "*"}, {Parameter::ldn, "mx.example.org"}}));
+    CHECK(holds("%FROMUSER% = %CDN%", {{Parameter::cdn, "*"}, {Parameter::from, "*@example.net"}}));
+    CHECK_FALSE(holds("%CDN% in 192.0.2.0/24", {{Parameter::cdn, "192.0.2.0/24"}}));
+    CHECK(verdict_of("Reason %CDN% is 100% wrong, see #12 ; private\nReject", {{Parameter::cdn, "%ip%"}}).reason ==
           "%ip% is 100% wrong, see #12");
 }
 
@@ -123,7 +126,7 @@ TEST_CASE("list files") {
         return verdict_of(text, changes, scratch.path("rules.txt")).refuses();
     };
     CHECK(rule("Reject if %CDN% in file lists\\a.TXT"));
-    CHECK(rule("Reject if %FROMDOMAIN% in file \"Lists/A.txt\"", {{from, "x@b.example"}}));
+    CHECK(rule("Reject if %FROMDOMAIN% in file \"Lists/A.txt\"", {{Parameter::from, "x@b.example"}}));
     CHECK(rule("Reject if %IP% not in file Lists/A.txt"));
     scratch.write("bad.txt", "192.0.2.1\n192.0.2.256\n");
     CHECK(

@@ -1,8 +1,7 @@
-#include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/daemon/front_end.h"
-
-#include <httplib.h>
+#include "wcsap/daemon/server.h"
+#include "wcsap/web/connection.h"
 
 namespace wcsap {
 namespace {
@@ -16,46 +15,39 @@ std::string health_of(Runtime& runtime) {
     return text;
 }
 
+web::HttpReply reply_to(Runtime& runtime, const web::HttpRequest& request) {
+    if (request.path == "/metrics") return {200, "text/plain; version=0.0.4", runtime.metrics().exposition()};
+    if (request.path == "/health" || request.path == "/healthz") return {200, "text/plain", health_of(runtime)};
+    return {404, "text/plain", "There are /metrics and /health.\n"};
+}
+
 class MetricsFrontEnd final : public FrontEnd {
 public:
-    explicit MetricsFrontEnd(const Endpoint& endpoint) {
-        http_.new_task_queue = [] { return new httplib::ThreadPool(2); };
-        http_.set_keep_alive_max_count(1);
-        http_.set_keep_alive_timeout(1);
-        http_.set_payload_max_length(0);
-        // The library's default, SO_REUSEPORT, would let two daemons share the port unnoticed.
-        http_.set_socket_options([](int socket) {
-            const int on = 1;
-            setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-        });
-        if (!http_.bind_to_port(endpoint.address.text(), endpoint.port))
-            throw ConfigError(format("MetricsListen: cannot listen on {}: {}", endpoint.text(), error_text(errno)));
-    }
-
-    ~MetricsFrontEnd() override {
-        http_.stop();
-        if (listener_.joinable()) listener_.join();
-    }
+    explicit MetricsFrontEnd(const Endpoint& endpoint)
+        : address_(endpoint.address), server_(endpoint, "MetricsListen") {}
 
     void start(Runtime& runtime) override {
-        http_.Get("/metrics", [&runtime](const httplib::Request&, httplib::Response& response) {
-            response.set_content(runtime.metrics().exposition(), "text/plain; version=0.0.4");
+        server_.start({
+            .serve =
+                [this, &runtime](FileDescriptor socket) {
+                    web::Connection connection{Stream(std::move(socket)), address_, {}, server_.stop_signal()};
+                    web::serve_http(connection,
+                                    [&](const web::HttpRequest& request) { return reply_to(runtime, request); });
+                },
+            .most_connections = [] { return most_scrapers; },
+            .turn_away = [](const FileDescriptor&) {},
+            .warn = [&runtime](const std::string& text) { runtime.warn("metrics: " + text); },
         });
-        http_.Get("/healthz?", [&runtime](const httplib::Request&, httplib::Response& response) {
-            response.set_content(health_of(runtime), "text/plain");
-        });
-        listener_ = std::thread([this] { http_.listen_after_bind(); });
-        // Until then the library would ignore a stop.
-        for (const auto deadline = deadline_in(5s); !http_.is_running() && SteadyClock::now() < deadline;)
-            std::this_thread::sleep_for(1ms);
     }
 
     /// The counts stay readable while the other front ends finish.
     void stop() override {}
 
 private:
-    httplib::Server http_;
-    std::thread listener_;
+    static constexpr std::size_t most_scrapers = 32;
+
+    IpAddress address_;
+    Server server_;
 };
 
 } // namespace

@@ -33,7 +33,7 @@ struct SessionTime : Lifetime {
 
 template <class Value, auto Member> constexpr auto web = setting<Value, &Settings::web, Member>;
 
-constexpr std::array rows{
+constexpr std::array web_rows{
     web<Optional<Server<0>>, &WebSettings::listen>(
         "WebListen", "",
         "Where wcsapd serves the web manager. Any address but loopback needs WebTLSCertificate or WebProxy."),
@@ -68,6 +68,6 @@ constexpr std::array rows{
 
 } // namespace
 
-SettingGroup web_settings() { return {"Web manager", rows}; }
+SettingGroup web_settings() { return {"Web manager", web_rows}; }
 
 } // namespace wcsap

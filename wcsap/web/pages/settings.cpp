@@ -58,7 +58,7 @@ std::string form_value(const SettingSpec& row, std::string_view text) {
     return !flag ? values.back() : *flag ? "True" : "False";
 }
 
-Strings lines_of(std::string_view typed) {
+Strings typed_lines(std::string_view typed) {
     Strings lines;
     for (const auto line : tokens(typed, "\r\n"))
         if (!trim(line).empty()) lines.emplace_back(trim(line));
@@ -70,7 +70,7 @@ std::vector<Change> changes_of(const Visit& visit) {
     for (const auto& group : setting_groups()) {
         for (const auto& row : group.rows) {
             const auto typed = [&](std::string_view prefix) {
-                return lines_of(visit.field(format("{}.{}", prefix, row.key)));
+                return typed_lines(visit.field(format("{}.{}", prefix, row.key)));
             };
             if (!visit.request.has(format("set.{}", row.key)) || typed("set") == typed("was")) continue;
             if (const auto lock = lock_of(row, visit.service().engine()); !lock.empty())
@@ -147,7 +147,7 @@ HttpReply change_settings(Visit& visit) {
     if (changes.empty()) return settings_form(visit, saved, changes, {"Nothing has changed."});
     try {
         auto text = saved.text();
-        for (const auto& change : changes) text = with_values(text, change.row->key, lines_of(change.after));
+        for (const auto& change : changes) text = with_values(text, change.row->key, typed_lines(change.after));
         const auto draft = engine_with(visit.service().engine(), path, text);
         if (visit.field("do") != "save") {
             lock.unlock();
