@@ -46,7 +46,8 @@ def test_risky_names_are_found_encoded_and_inside_zip_files(gateway, sink):
                           ("a.dat", zipped(("b.zip", zipped(("c.vbs", b"x"))))), ("a.eml", compose(files=[("b.bat", b"x")]))]:
         reply = daemon.send(compose(files=[filler, (name, content)]), to=[CAROL])
         assert reply.startswith("550 5.7.1 Rejected by WCSAP ATTACHMENT"), name
-    harmless = [("exe.txt", b"x"), ("a.zip", zipped(("example.com/", b""), ("ü.pdf", b"x"))), ("broken.zip", b"PK\3\4x")]
+    harmless = [("exe.txt", b"x"), ("a.zip", zipped(("example.com/", b""), ("ü.pdf", b"x"))), ("empty.zip", zipped()),
+                ("none.zip", b"text")]
     assert daemon.send(compose(files=harmless)).startswith("250") and len(sink.deliveries) == 1
 
 
@@ -55,9 +56,9 @@ def test_a_zip_that_cannot_be_searched_is_held_and_never_rejected(gateway):
     deep = b""
     for _ in range(8):
         deep = zipped(("a.zip", deep))
-    for content in (deep, zipped(("a.zip", bytes(5_000_000)))):
+    for content in (deep, zipped(("a.zip", bytes(5_000_000))), zipped(("a.txt", bytes(range(256))), ("b.exe", b""))[:150]):
         assert daemon.send(compose(files=[("a.zip", content)])).startswith("250")
-    assert daemon.held_by() == ["ATTACHMENT"] * 2
+    assert daemon.held_by() == ["ATTACHMENT"] * 3
 
 
 @pytest.mark.parametrize("by_port", [True, False])

@@ -1,15 +1,10 @@
 #include "wcsap/core/format.h"
-#include "wcsap/core/handle.h"
 #include "wcsap/gateway/checks.h"
 #include "wcsap/gateway/message_buffer.h"
-#include "wcsap/quarantine/held_message.h"
+#include "wcsap/gateway/zip_reader.h"
 #include "wcsap/quarantine/unicode.h"
 
 #include <algorithm>
-#include <archive.h>
-#include <archive_entry.h>
-#include <array>
-#include <clocale>
 
 namespace wcsap::gateway {
 namespace {
@@ -24,73 +19,6 @@ bool has_extension(std::string_view name, std::string_view extension) {
     const auto kept = std::string_view(folded).substr(0, folded.find_last_not_of(". \t\r\n") + 1);
     return kept.ends_with(extension) && kept.substr(0, kept.size() - extension.size()).ends_with('.');
 }
-
-/// libarchive gives no name at all for one that the thread's locale cannot spell.
-class Utf8Locale {
-public:
-    Utf8Locale() {
-        static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-        before_ = uselocale(utf8);
-    }
-    Utf8Locale(const Utf8Locale&) = delete;
-    Utf8Locale& operator=(const Utf8Locale&) = delete;
-    ~Utf8Locale() { uselocale(before_); }
-
-private:
-    locale_t before_;
-};
-
-/// Lets libarchive read, and seek in, decoded bytes.
-class ZipReader {
-public:
-    explicit ZipReader(const MessageBytes& bytes) : bytes_(bytes), archive_(archive_read_new()) {
-        archive_read_support_format_zip(archive_.get());
-        archive_read_set_seek_callback(archive_.get(), seek);
-        is_open_ = archive_read_open(archive_.get(), this, nullptr, read, nullptr) == ARCHIVE_OK;
-    }
-
-    /// Null at the end, or where the archive is broken.
-    archive_entry* next() {
-        archive_entry* entry = nullptr;
-        const int result = is_open_ ? archive_read_next_header(archive_.get(), &entry) : ARCHIVE_EOF;
-        if (!fault_.empty()) throw QuarantineError(fault_);
-        return result == ARCHIVE_OK || result == ARCHIVE_WARN ? entry : nullptr;
-    }
-
-    void read_entry(const PieceTaker& take) {
-        std::string piece(piece_.size(), '\0');
-        for (la_ssize_t count = 0; (count = archive_read_data(archive_.get(), piece.data(), piece.size())) > 0;)
-            if (!take({piece.data(), static_cast<std::size_t>(count)})) return;
-    }
-
-private:
-    static la_ssize_t read(archive* /*archive*/, void* data, const void** piece) {
-        auto& self = *static_cast<ZipReader*>(data);
-        *piece = self.piece_.data();
-        try {
-            const auto count = static_cast<la_ssize_t>(self.bytes_.read_at(self.position_, self.piece_));
-            self.position_ += count;
-            return count;
-        } catch (const QuarantineError& fault) {
-            self.fault_ = fault.what();
-            return ARCHIVE_FATAL;
-        }
-    }
-
-    static la_int64_t seek(archive* /*archive*/, void* data, la_int64_t offset, int whence) {
-        auto& self = *static_cast<ZipReader*>(data);
-        const auto size = static_cast<la_int64_t>(self.bytes_.size());
-        const auto base = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? self.position_ : size;
-        return self.position_ = base + std::clamp(offset, -base, size - base);
-    }
-
-    const MessageBytes& bytes_;
-    std::array<char, 16384> piece_{};
-    la_int64_t position_ = 0;
-    std::string fault_;
-    Handle<archive, archive_read_free> archive_;
-    bool is_open_ = false;
-};
 
 /// Finds the name with the sternest treatment.
 class NameSearch {
@@ -132,19 +60,18 @@ private:
     }
 
     void search_zip(const MessageBytes& bytes, const std::string& shown, int nesting) {
-        const Utf8Locale locale;
         ZipReader zip(bytes);
-        while (auto* entry = zip.next()) {
-            const char* name = archive_entry_pathname(entry);
-            if (name == nullptr || --entries_left_ < 0) return give_up(shown);
-            if (archive_entry_filetype(entry) == AE_IFDIR) continue;
-            judge(name, " in " + shown);
-            if (!has_extension(name, "zip")) continue;
-            if (archive_entry_is_encrypted(entry) != 0)
+        while (const auto entry = zip.next()) {
+            if (--entries_left_ < 0) return give_up(shown);
+            judge(entry->name, " in " + shown);
+            if (!has_extension(entry->name, "zip")) continue;
+            if (entry->is_encrypted)
                 give_up(shown);
             else if (const auto inner = unpack([&](const PieceTaker& take) { zip.read_entry(take); }, shown, nesting))
                 search_zip(*inner, shown, nesting + 1);
         }
+        // Another program may get further than we did.
+        if (zip.is_broken()) give_up(shown);
     }
 
     /// Nothing if it is over the limits that keep a zip bomb from filling the disk.
