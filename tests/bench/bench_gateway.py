@@ -15,7 +15,7 @@ from harness.postfix import Postfix
 from harness.site import Site
 from support import Row, unbound
 
-MESSAGES, ROUNDS, IDLE = 2000, 5, 1000
+MESSAGES, ROUNDS, IDLE = 1000, 5, 1000
 
 
 def rate(port: int, server: Postfix) -> float:
