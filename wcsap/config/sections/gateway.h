@@ -29,6 +29,7 @@ std::string_view name_of(Treatment treatment);
 /// Throws BadValue.
 Treatment parse_treatment(std::string_view text);
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, and it is grouped by topic
 struct GatewaySettings {
     std::optional<Endpoint> listen;
     std::string certificate;
