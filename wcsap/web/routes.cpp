@@ -11,45 +11,43 @@
 namespace wcsap::web {
 namespace {
 
-constexpr auto anyone = Route::Access::anyone;
-constexpr auto user = Route::Access::user;
-constexpr auto admin = Route::Access::admin;
+using Access = Route::Access;
 
 constexpr auto table = std::to_array<Route>({
-    {"GET", "/login", anyone, login_page},
-    {"POST", "/login", anyone, log_in},
-    {"GET", "/signup", anyone, sign_up_page},
-    {"POST", "/signup", anyone, mail_link},
-    {"GET", "/confirm", anyone, confirm_page},
-    {"POST", "/confirm", anyone, confirm},
+    {"GET", "/login", Access::anyone, login_page},
+    {"POST", "/login", Access::anyone, log_in},
+    {"GET", "/signup", Access::anyone, sign_up_page},
+    {"POST", "/signup", Access::anyone, mail_link},
+    {"GET", "/confirm", Access::anyone, confirm_page},
+    {"POST", "/confirm", Access::anyone, confirm},
 
-    {"GET", "/", user, home},
-    {"POST", "/logout", user, log_out},
-    {"GET", "/password", user, password_page},
-    {"POST", "/password", user, change_password},
-    {"GET", "/mail", user, mail_page},
-    {"POST", "/mail", user, act_on_mail},
-    {"GET", "/mail/message", user, message_page},
-    {"GET", "/list", user, list_page},
-    {"POST", "/list", user, change_list},
+    {"GET", "/", Access::user, home},
+    {"POST", "/logout", Access::user, log_out},
+    {"GET", "/password", Access::user, password_page},
+    {"POST", "/password", Access::user, change_password},
+    {"GET", "/mail", Access::user, mail_page},
+    {"POST", "/mail", Access::user, act_on_mail},
+    {"GET", "/mail/message", Access::user, message_page},
+    {"GET", "/list", Access::user, list_page},
+    {"POST", "/list", Access::user, change_list},
 
-    {"POST", "/mail/block", admin, block_client},
-    {"GET", "/mail/abuse", admin, abuse_page},
-    {"POST", "/mail/abuse", admin, report_abuse},
-    {"GET", "/dashboard", admin, dashboard_page},
-    {"GET", "/log", admin, log_page},
-    {"GET", "/log/call", admin, call_page},
-    {"GET", "/explain", admin, explain_page},
-    {"POST", "/explain", admin, run_explain},
-    {"GET", "/services/wcavs", admin, settings_page},
-    {"POST", "/services/wcavs", admin, change_settings},
-    {"GET", "/files", admin, files_page},
-    {"POST", "/files", admin, change_file},
-    {"GET", "/accounts", admin, accounts_page},
-    {"POST", "/accounts", admin, change_account},
-    {"GET", "/doctor", admin, doctor_page},
-    {"POST", "/doctor", admin, doctor_page},
-    {"GET", "/audit", admin, audit_page},
+    {"POST", "/mail/block", Access::admin, block_client},
+    {"GET", "/mail/abuse", Access::admin, abuse_page},
+    {"POST", "/mail/abuse", Access::admin, report_abuse},
+    {"GET", "/dashboard", Access::admin, dashboard_page},
+    {"GET", "/log", Access::admin, log_page},
+    {"GET", "/log/call", Access::admin, call_page},
+    {"GET", "/explain", Access::admin, explain_page},
+    {"POST", "/explain", Access::admin, run_explain},
+    {"GET", "/services/wcavs", Access::admin, settings_page},
+    {"POST", "/services/wcavs", Access::admin, change_settings},
+    {"GET", "/files", Access::admin, files_page},
+    {"POST", "/files", Access::admin, change_file},
+    {"GET", "/accounts", Access::admin, accounts_page},
+    {"POST", "/accounts", Access::admin, change_account},
+    {"GET", "/doctor", Access::admin, doctor_page},
+    {"POST", "/doctor", Access::admin, doctor_page},
+    {"GET", "/audit", Access::admin, audit_page},
 });
 
 std::optional<HttpReply> asset_at(std::string_view path) {
@@ -79,12 +77,12 @@ HttpReply dispatch(Visit& visit) {
     if (request.path == "/favicon.ico") return visit.redirect("/assets/icon.svg");
     visit.identify();
     const auto& route = route_for(request);
-    if (route.access != anyone && !visit.is_logged_in()) {
+    if (route.access != Access::anyone && !visit.is_logged_in()) {
         const bool resumable = request.method == "GET" && request.path != "/";
         const auto here = url(request.path, {request.fields.begin(), request.fields.end()});
         return visit.redirect(url("/login", {{"next", resumable ? local_url(here, "") : ""}}));
     }
-    if (route.access == admin && !visit.is_admin()) throw HttpError(403, "This page is for the postmaster.");
+    if (route.access == Access::admin && !visit.is_admin()) throw HttpError(403, "This page is for the postmaster.");
     if (request.method == "POST" && !visit.form_is_ours())
         throw HttpError(403, "The form is out of date, or cookies are off. Load its page again, and retry.");
     return route.handle(visit);
