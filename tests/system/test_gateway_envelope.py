@@ -39,13 +39,22 @@ def test_each_recipient_has_its_own_policy(gateway, sink, dns):
 
 
 def test_the_postmaster_is_reachable_by_the_blocked(gateway, sink, dns):
-    daemon = gateway(**block_list(dns), access="block client 192.0.2.10\n")
+    daemon = gateway(**block_list(dns), GatewayEarlyTests="", access="block client 192.0.2.10\n")
     for client in (LISTED, "192.0.2.10"):
         assert daemon.send(client=client).startswith("550")
         assert daemon.send(client=client, to=["postmaster@example.org", "postmaster"]).startswith("250")
     daemon.site.set(GatewayFilterPostmaster=True)
     wait_for(lambda: "settings reloaded" in daemon.output, "the reload")
     assert daemon.send(client=LISTED, to=["postmaster"]).startswith("550")
+
+
+def test_by_default_only_our_own_block_lists_act_early(gateway, dns):
+    daemon = gateway(**block_list(dns), access="block client 192.0.2.99\nblock sender @spam.example\n")
+    with daemon.connect("192.0.2.99") as client:
+        assert client.greeting.startswith("554 5.7.1 Rejected by WCSAP ACCESS")
+    with daemon.greeted() as client:
+        assert client.say("MAIL FROM:<x@spam.example>").startswith("550 5.7.1 Rejected by WCSAP ACCESS")
+    assert daemon.send(client=LISTED, to=["postmaster@example.org"]).startswith("250")
 
 
 def test_block_lists_can_act_at_connect_and_mail_time(gateway, site, dns):

@@ -116,9 +116,9 @@ constexpr std::array rows{
     row<Path, &G::certificate>("GatewayCertificate", "", "A PEM certificate chain. With it, STARTTLS is offered."),
     row<Path, &G::key>("GatewayKey", "", "Its PEM private key. Unset: the key is in GatewayCertificate."),
     row<Words<EarlyTest>, &G::early_tests>(
-        "GatewayEarlyTests", "",
+        "GatewayEarlyTests", "ACCESS",
         "ACCESS, RBL or both: these block lists refuse at connect and MAIL time, and so also mail for the "
-        "postmaster. Unset: they refuse at RCPT."),
+        "postmaster. Those that are not named refuse at RCPT."),
     row<Boolean, &G::filter_postmaster>("GatewayFilterPostmaster", "False",
                                         "Test mail for postmaster like any other. False: only for dangerous content."),
     row<Boolean, &G::refuse_bare_line_ends>(
