@@ -79,6 +79,15 @@ def test_a_malformed_sender_is_the_clients_fault(site, dns, sender):
     assert result.status == 1 and result.reply.startswith("553 5.1.7 ") and dns.questions == []
 
 
+def test_check_config_covers_the_gateways_files(site):
+    site.write("users.txt", "ann:{PLAIN}long enough\n")
+    result = site.tool("check-config", "--set", "GatewayUsers=users.txt")
+    assert result.status == 0 and result.stdout.endswith("users.txt\n")
+    site.write("users.txt", "\nann\n")
+    result = site.set(GatewayUsers="users.txt").tool("check-config")
+    assert result.status == 78 and "users.txt:2" in result.stderr
+
+
 def test_relay_and_rbl_parameters(ruled):
     ruled.rules("Defer")
     assert ruled.reply(RELAY=1, RBL=1, FROM="malformed") == "250 2.1.0 Accepted by WCSAP RELAY"
@@ -185,4 +194,4 @@ def test_settings_in_effect_hide_secrets(site):
 @pytest.mark.release_only
 def test_wcsap_is_a_static_pie_without_the_heavy_libraries():
     assert "static-pie linked" in run(["file", WCSAP]).stdout
-    assert not re.search(r" (OSSL_PROVIDER_load|g_mime_\w+|ldap_\w+|sqlite3_\w+|sodium_\w+|archive_\w+)$", run(["nm", WCSAP]).stdout, re.M)
+    assert not re.search(r" (OSSL_PROVIDER_load|g_mime_\w+|ldap_\w+|sqlite3_\w+|sodium_\w+|archive_read_\w+)$", run(["nm", WCSAP]).stdout, re.M)

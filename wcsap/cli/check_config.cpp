@@ -13,7 +13,11 @@ int run_check_config(const Invocation& invocation) {
     for (const auto& source : engine->loaded().sources)
         if (source.stamp) print(format("ok: {}\n", printable_utf8(source.path)));
     print(format("tests: {}\n", tests.empty() ? "none" : join(tests, " ")));
-    return exit_ok;
+    const auto& gateway = engine->settings().gateway;
+    if (gateway.certificate.empty() && gateway.users_file.empty() && gateway.content_rules.empty()) return exit_ok;
+    Strings words{"--config", engine->source().file};
+    for (const auto& assignment : invocation.overrides) words.insert(words.end(), {"--set", assignment});
+    hand_over("check-files", std::move(words));
 }
 
 } // namespace

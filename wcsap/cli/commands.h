@@ -18,6 +18,9 @@ std::vector<Subcommand> operator_commands();
 /// Those that wcsapd runs for us.
 std::vector<Subcommand> handed_over_commands();
 
+/// Becomes `wcsapd SUBCOMMAND WORDS`.
+[[noreturn]] void hand_over(std::string subcommand, Strings words);
+
 /// A mail server that calls us always gets a reply to pass on.
 void print_fault_reply(const Invocation& invocation, const Verdict& verdict);
 

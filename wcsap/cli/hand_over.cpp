@@ -4,9 +4,8 @@
 #include <unistd.h>
 
 namespace wcsap::cli {
-namespace {
 
-int hand_over(std::string subcommand, Strings words) {
+void hand_over(std::string subcommand, Strings words) {
     auto program = program_folder() + "/wcsapd";
     std::vector<char*> arguments{program.data(), subcommand.data()};
     for (auto& word : words) arguments.push_back(word.data());
@@ -15,16 +14,14 @@ int hand_over(std::string subcommand, Strings words) {
     throw std::runtime_error(format("cannot run {}: {}", program, error_text(errno)));
 }
 
-} // namespace
-
 std::vector<Subcommand> handed_over_commands() {
     return {{.name = "quarantine",
              .summary = "List, show, release or junk held mail.",
-             .run = [](const Invocation& invocation) { return hand_over("quarantine", invocation.operands); },
+             .run = [](const Invocation& invocation) -> int { hand_over("quarantine", invocation.operands); },
              .hands_over = true},
             {.name = "user",
              .summary = "Manage the web manager's accounts.",
-             .run = [](const Invocation& invocation) { return hand_over("user", invocation.operands); },
+             .run = [](const Invocation& invocation) -> int { hand_over("user", invocation.operands); },
              .hands_over = true}};
 }
 

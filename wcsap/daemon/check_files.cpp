@@ -1,0 +1,28 @@
+#include "wcsap/core/errors.h"
+#include "wcsap/core/format.h"
+#include "wcsap/daemon/serve.h"
+#include "wcsap/gateway/gateway_files.h"
+
+namespace wcsap {
+namespace {
+
+int check_files(const cli::Invocation& invocation) {
+    LoadContext context;
+    const auto source = ConfigSource::locate(invocation.config_file, invocation.overrides, context.warnings);
+    const auto settings = load_settings(source, context).gateway;
+    if (const auto errors = gateway::GatewayFiles().refresh(settings); !errors.empty())
+        throw ConfigError(join(errors, "; "));
+    for (const auto& path : {settings.certificate, settings.key, settings.users_file, settings.content_rules})
+        if (!path.empty()) cli::print(format("ok: {}\n", printable_utf8(path)));
+    return cli::exit_ok;
+}
+
+} // namespace
+
+cli::Subcommand check_files_command() {
+    return {.name = "check-files",
+            .summary = "Validate the gateway's certificate, users and content rules. wcsap check-config runs this.",
+            .run = check_files};
+}
+
+} // namespace wcsap
