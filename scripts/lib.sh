@@ -54,5 +54,5 @@ configure() {
 compile() {
     local folder=$1
     shift
-    flock "$folder" ninja -C "$folder" -j "${WCSAP_JOBS:-$(nproc)}" "$@" | sed '/^ninja: \(Entering\|no work\)/d' >&2
+    flock "$folder" ninja -C "$folder" -j "${WCSAP_JOBS:-$(nproc)}" "$@" | sed -u '/^ninja: \(Entering\|no work\)/d' >&2
 }

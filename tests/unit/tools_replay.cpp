@@ -19,8 +19,11 @@ Request any_request(Seeded& random) {
     const Strings domains{"example.net", "example.com", "shop.example",
                           "b\xc3\xbc"
                           "cher.example"};
-    auto request = request_of(random.pick(Strings{"192.0.2.10", "192.0.2.200", "2001:db8::10", "::ffff:198.51.100.77"}),
-                              random.below(15) == 0 ? "" : random.pick(users) + '@' + random.pick(domains),
+    // One draw in each statement: compilers evaluate arguments in different orders.
+    const auto client = random.pick(Strings{"192.0.2.10", "192.0.2.200", "2001:db8::10", "::ffff:198.51.100.77"});
+    const auto user = random.pick(users);
+    const auto sender = random.below(15) == 0 ? "" : user + '@' + random.pick(domains);
+    auto request = request_of(client, sender,
                               random.pick(Strings{"out.example.net", "mail.shop.example", "[192.0.2.10]", "pc\r\n"}));
     if (random.below(2) == 0) request.set(Parameter::ldn, "mx.example.org");
     if (random.below(5) == 0) request.set(Parameter::hdn, "out.example.net");
@@ -82,8 +85,9 @@ TEST_CASE("replay: under unchanged settings, every test finds again what it foun
     std::set<std::string> tests_run;
     std::set<std::string> codes;
     for (unsigned site = 0; site < 40; ++site) {
-        const auto settings = settings_of({any_order(random), usual_lists, "RecipientList recipients.txt\n",
-                                           any_change(random), any_change(random), any_change(random)});
+        const auto settings =
+            settings_of({any_order(random), usual_lists, "RecipientList recipients.txt\n", "ScoreDefer 3\n",
+                         any_change(random), any_change(random), any_change(random)});
         const auto engine = engine_of(scratch, settings, usual_rules);
         MadeUpWorld world(site);
         auto request = any_request(random);
