@@ -42,8 +42,8 @@ public:
     }
 
 private:
-    void note(int depth, std::string_view text) {
-        call_.note(std::string(2 * static_cast<std::size_t>(depth), ' ').append(text));
+    void note(int depth, std::string text) {
+        call_.note(std::move(text.insert(0, 2 * static_cast<std::size_t>(depth), ' ')));
     }
 
     Strings published_records(const std::string& domain) {
@@ -93,6 +93,8 @@ private:
     bool matches(const Directive& directive, const std::string& domain, int depth) {
         if (directive.mechanism == Mechanism::include)
             return follow(directive.target, domain, depth, true) == Result::pass;
+        // Large senders list dozens of networks, and libspf2 writes a whole header for each term that it is given.
+        if (directive.is_network() && !directive.is_network_of(client_)) return false;
         if (directive.uses_dns()) count_lookup();
         const auto target = directive.target.empty() ? domain : directive.target.expand_name(values(domain));
         if (!matcher_) matcher_.emplace(client_);

@@ -32,7 +32,7 @@ std::string url_escaped(std::string_view text) {
 } // namespace
 
 MacroString MacroString::parse(std::string_view text, Grammar grammar) {
-    if (!std::all_of(text.begin(), text.end(), is_printable)) throw BadValue("a character is not printable ASCII");
+    if (!all_printable(text)) throw BadValue("a character is not printable ASCII");
     MacroString result;
     for (auto percent = text.find('%'); percent != std::string_view::npos; percent = text.find('%')) {
         if (percent > 0) result.pieces_.push_back({std::string(text.substr(0, percent))});

@@ -34,7 +34,6 @@ std::string canonical_record(const Directive& directive, const IpAddress& client
     case Mechanism::exists: return "v=spf1 exists:%{d}";
     case Mechanism::ip4:
     case Mechanism::ip6:
-        if (!directive.is_network_for(client)) return "v=spf1";
         if (length == 0) return "v=spf1 all";
         return format("v=spf1 ip{}:{}{}", client.is_v6() ? 6 : 4, directive.address.text(),
                       prefix_text(length, client, "/"));

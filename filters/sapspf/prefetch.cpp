@@ -25,9 +25,7 @@ private:
     void ask_for_terms(const Record& record, const std::string& domain) {
         const auto& client = call_.envelope().client;
         for (const auto& directive : record.directives) {
-            const bool settles = directive.is_network_for(client) &&
-                                 IpNetwork::around(directive.address, directive.prefix_for(client)).contains(client);
-            if (settles || directive.mechanism == Mechanism::all) return;
+            if (directive.is_network_of(client) || directive.mechanism == Mechanism::all) return;
             if (directive.uses_dns()) ask_for_term(directive.mechanism, directive.target, domain);
         }
         if (record.redirect) ask_for_term(Mechanism::include, *record.redirect, domain);

@@ -41,7 +41,7 @@ void parse_network(Directive& directive, std::string_view argument) {
 
 void parse_argument(Directive& directive, std::string_view argument) {
     const auto mechanism = directive.mechanism;
-    if (mechanism == Mechanism::ip4 || mechanism == Mechanism::ip6) return parse_network(directive, argument);
+    if (directive.is_network()) return parse_network(directive, argument);
     if (mechanism == Mechanism::a || mechanism == Mechanism::mx) {
         take_prefix(argument, "//", directive.prefix6);
         take_prefix(argument, "/", directive.prefix4);
@@ -89,7 +89,9 @@ Record Record::parse(std::string_view text) {
     if (!has_version(text)) throw BadValue("it does not begin with v=spf1");
     if (text.size() > max_record_length) throw BadValue(format("it is longer than {} bytes", max_record_length));
     Record record;
-    for (const auto term : tokens(text.substr(version.size()), " ")) {
+    const auto terms = tokens(text.substr(version.size()), " ");
+    record.directives.reserve(terms.size());
+    for (const auto term : terms) {
         try {
             add_term(record, term);
         } catch (const BadValue& fault) {

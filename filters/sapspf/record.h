@@ -26,9 +26,11 @@ struct Directive {
         return mechanism != Mechanism::all && mechanism != Mechanism::ip4 && mechanism != Mechanism::ip6;
     }
     [[nodiscard]] int prefix_for(const IpAddress& client) const { return client.is_v6() ? prefix6 : prefix4; }
-    /// Whether this is an ip4 or ip6 term of the client's family. A mapped address in ip6 is of neither.
-    [[nodiscard]] bool is_network_for(const IpAddress& client) const {
-        return mechanism == (client.is_v6() ? Mechanism::ip6 : Mechanism::ip4) && (address.is_v6() == client.is_v6());
+    [[nodiscard]] bool is_network() const { return mechanism == Mechanism::ip4 || mechanism == Mechanism::ip6; }
+    /// Whether this is an ip4 or ip6 term that holds the client. A mapped address in ip6 holds none.
+    [[nodiscard]] bool is_network_of(const IpAddress& client) const {
+        return mechanism == (client.is_v6() ? Mechanism::ip6 : Mechanism::ip4) && address.is_v6() == client.is_v6() &&
+               IpNetwork::around(address, prefix_for(client)).contains(client);
     }
 };
 

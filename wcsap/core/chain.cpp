@@ -59,6 +59,7 @@ std::optional<Verdict> Chain::judge_without_tests(const Envelope& envelope) cons
 
 Verdict Chain::run_tests(Call& call) const {
     std::size_t asked_until = 0;
+    call.record_.tests.reserve(links_.size() + 1);
     for (std::size_t i = 0; i < links_.size(); ++i) {
         if (!is_wanted(links_[i], call)) continue;
         call.record_.tests.push_back({.name = links_[i].name});

@@ -27,11 +27,11 @@ std::optional<std::string> to_a_labels(const std::string& name) {
     return std::nullopt;
 }
 
+constexpr bool is_host_byte(char c) { return is_alphanumeric(c) || c == '-' || c == '_' || c == '.'; }
+
 bool is_host_name(std::string_view name) {
-    const bool letters = std::all_of(name.begin(), name.end(),
-                                     [](char c) { return is_alphanumeric(c) || c == '-' || c == '_' || c == '.'; });
-    return letters && fits_dns(name) && !name.starts_with('-') && !name.ends_with('-') && !contains(name, ".-") &&
-           !contains(name, "-.");
+    return span_of<is_host_byte>(name) == name.size() && fits_dns(name) && !name.starts_with('-') &&
+           !name.ends_with('-') && !contains(name, ".-") && !contains(name, "-.");
 }
 
 } // namespace

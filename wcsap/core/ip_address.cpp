@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <arpa/inet.h>
+#include <charconv>
 
 namespace wcsap {
 namespace {
@@ -56,9 +57,14 @@ IpAddress IpAddress::from_bytes(std::span<const std::uint8_t> bytes) {
 }
 
 std::string IpAddress::text() const {
-    if (!v6_) return format("{}.{}.{}.{}", bytes_[0], bytes_[1], bytes_[2], bytes_[3]);
     std::array<char, INET6_ADDRSTRLEN> buffer{};
-    return inet_ntop(AF_INET6, bytes_.data(), buffer.data(), buffer.size());
+    if (v6_) return inet_ntop(AF_INET6, bytes_.data(), buffer.data(), buffer.size());
+    char* end = buffer.data();
+    for (const auto byte : bytes()) {
+        end = std::to_chars(end, end + 3, byte).ptr;
+        *end++ = '.';
+    }
+    return {buffer.data(), end - 1};
 }
 
 std::string IpAddress::literal() const { return format("[{}{}]", v6_ ? "IPv6:" : "", text()); }

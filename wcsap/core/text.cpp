@@ -3,6 +3,7 @@
 #include "wcsap/core/format.h"
 
 #include <algorithm>
+#include <bitset>
 #include <charconv>
 #include <numeric>
 #include <unistr.h>
@@ -13,6 +14,8 @@ namespace {
 const std::uint8_t* as_bytes(std::string_view text) { return reinterpret_cast<const std::uint8_t*>(text.data()); }
 
 std::string escaped(char byte) { return format("\\x{:02x}", static_cast<unsigned char>(byte)); }
+
+constexpr bool is_ascii_byte(char c) { return !is_high_byte(c); }
 
 bool is_harmless(ucs4_t character) {
     const bool control = character < 0x20 || (character >= 0x7f && character < 0xa0);
@@ -59,9 +62,11 @@ bool istarts_with(std::string_view text, std::string_view prefix) {
 
 bool contains(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
 
-bool is_ascii(std::string_view text) { return std::none_of(text.begin(), text.end(), is_high_byte); }
+bool is_ascii(std::string_view text) { return span_of<is_ascii_byte>(text) == text.size(); }
 
 bool is_utf8(std::string_view text) { return u8_check(as_bytes(text), text.size()) == nullptr; }
+
+bool all_printable(std::string_view text) { return span_of<is_printable>(text) == text.size(); }
 
 bool all_digits(std::string_view text) { return !text.empty() && std::all_of(text.begin(), text.end(), is_digit); }
 
@@ -83,10 +88,13 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 
 std::vector<std::string_view> tokens(std::string_view text, std::string_view separators) {
     std::vector<std::string_view> parts;
-    for (auto start = text.find_first_not_of(separators); start != std::string_view::npos;) {
-        const auto end = text.find_first_of(separators, start);
-        parts.push_back(text.substr(start, end - start));
-        start = text.find_first_not_of(separators, end);
+    std::bitset<256> separates;
+    for (const unsigned char byte : separators) separates[byte] = true;
+    const auto is_separator = [&](unsigned char byte) { return separates[byte]; };
+    for (auto end = text.begin(); end != text.end();) {
+        const auto start = std::find_if_not(end, text.end(), is_separator);
+        end = std::find_if(start, text.end(), is_separator);
+        if (start != end) parts.emplace_back(start, end);
     }
     return parts;
 }
@@ -150,6 +158,7 @@ bool wildcard_match(std::string_view pattern, std::string_view text) {
 }
 
 std::string printable(std::string_view text, std::size_t limit) {
+    if (text.size() <= limit && all_printable(text)) return std::string(text);
     constexpr std::string_view cut_mark = "...";
     std::string result;
     for (const char byte : text) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -20,6 +22,17 @@ constexpr bool is_high_byte(char c) { return static_cast<unsigned char>(c) >= 0x
 constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + ('a' - 'A')) : c; }
 constexpr char to_upper(char c) { return c >= 'a' && c <= 'z' ? static_cast<char>(c - ('a' - 'A')) : c; }
 
+/// How many bytes at the start of the text pass. By table, since every logged byte comes through here.
+template <auto passes> std::size_t span_of(std::string_view text) {
+    static constexpr auto table = [] {
+        std::array<bool, 256> results{};
+        for (std::size_t byte = 0; byte < results.size(); ++byte) results[byte] = passes(static_cast<char>(byte));
+        return results;
+    }();
+    const auto end = std::find_if_not(text.begin(), text.end(), [](unsigned char byte) { return table[byte]; });
+    return static_cast<std::size_t>(end - text.begin());
+}
+
 std::string lowercase(std::string_view text);
 std::string uppercase(std::string_view text);
 bool iequals(std::string_view left, std::string_view right);
@@ -27,6 +40,7 @@ bool istarts_with(std::string_view text, std::string_view prefix);
 bool contains(std::string_view text, std::string_view part);
 bool is_ascii(std::string_view text);
 bool is_utf8(std::string_view text);
+bool all_printable(std::string_view text);
 bool all_digits(std::string_view text);
 std::string_view trim(std::string_view text);
 

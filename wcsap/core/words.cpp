@@ -6,7 +6,9 @@
 namespace wcsap {
 namespace {
 
-bool is_plain(char c) { return is_printable(c) && c != ' ' && c != '"' && c != '\\'; }
+constexpr bool needs_no_escape(char c) { return is_printable(c) && c != '"' && c != '\\'; }
+constexpr bool needs_no_quotes(char c) { return needs_no_escape(c) && c != ' '; }
+constexpr bool is_unprintable(char c) { return !is_printable(c); }
 
 /// Reads from after an opening quote to after the closing one.
 bool read_quoted(std::string_view& rest, std::string& word) {
@@ -34,18 +36,32 @@ bool read_quoted(std::string_view& rest, std::string& word) {
 
 } // namespace
 
-std::string quote_word(std::string_view text) {
-    if (!text.empty() && std::all_of(text.begin(), text.end(), is_plain)) return std::string(text);
-    std::string quoted = "\"";
-    for (const char c : text) {
-        if (c == '"' || c == '\\') quoted += '\\';
-        quoted += c;
+void append_quoted(std::string& line, std::string_view text) {
+    if (!text.empty() && span_of<needs_no_quotes>(text) == text.size()) {
+        line += text;
+        return;
     }
-    quoted += '"';
-    return std::all_of(text.begin(), text.end(), is_printable) ? quoted : printable_utf8(quoted);
+    line += '"';
+    for (auto plain = span_of<needs_no_escape>(text); plain < text.size(); plain = span_of<needs_no_escape>(text)) {
+        line += text.substr(0, plain);
+        text.remove_prefix(plain);
+        const auto unprintable = span_of<is_unprintable>(text);
+        if (unprintable > 0)
+            line += printable_utf8(text.substr(0, unprintable));
+        else
+            line.append({'\\', text.front()});
+        text.remove_prefix(std::max<std::size_t>(unprintable, 1));
+    }
+    line.append(text) += '"';
 }
 
-void append_word(std::string& line, std::string_view text) { line.append(" ").append(quote_word(text)); }
+std::string quote_word(std::string_view text) {
+    std::string word;
+    append_quoted(word, text);
+    return word;
+}
+
+void append_word(std::string& line, std::string_view text) { append_quoted(line += ' ', text); }
 
 std::optional<Strings> parse_words(std::string_view line) {
     Strings words;

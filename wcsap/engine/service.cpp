@@ -1,7 +1,6 @@
 #include "wcsap/engine/service.h"
 
 #include "wcsap/core/format.h"
-#include "wcsap/log/daily_log.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/net/dns_resolver.h"
 #include "wcsap/net/smtp_client.h"
@@ -40,8 +39,7 @@ CallRecord Service::run_live(const std::function<CallRecord(World, std::string)>
 }
 
 void Service::log(CallRecord& record, int debug_level) const {
-    const DailyLog log(settings().general.log_folder, settings().general.log_keep_days);
-    if (auto warning = log.append(format_block(record, debug_level), record.started))
+    if (auto warning = log_.append(format_block(record, debug_level), record.started))
         record.warnings.push_back(std::move(*warning));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "wcsap/engine/engine.h"
+#include "wcsap/log/daily_log.h"
 
 namespace wcsap {
 
@@ -17,7 +18,8 @@ public:
     };
 
     Service(std::shared_ptr<const Engine> engine, Stores stores)
-        : engine_(std::move(engine)), stores_(std::move(stores)) {}
+        : engine_(std::move(engine)), stores_(std::move(stores)),
+          log_(settings().general.log_folder, settings().general.log_keep_days) {}
 
     [[nodiscard]] const Engine& engine() const { return *engine_; }
     [[nodiscard]] const Settings& settings() const { return engine_->settings(); }
@@ -33,6 +35,7 @@ public:
 private:
     std::shared_ptr<const Engine> engine_;
     Stores stores_;
+    DailyLog log_;
 };
 
 std::string new_call_id();

@@ -8,7 +8,12 @@ namespace {
 std::string exact(Micros duration) { return format("{}.{:03}ms", duration.count() / 1000, duration.count() % 1000); }
 
 void append_option(std::string& block, std::string_view name, std::string_view value) {
-    if (!value.empty()) block.append(" ").append(name).append("=").append(quote_word(value));
+    if (!value.empty()) append_quoted(block.append(" ").append(name) += '=', value);
+}
+
+void append_line(std::string& block, std::string_view label, std::string_view word) {
+    append_word(block.append(label), word);
+    block += '\n';
 }
 
 void append_fact(std::string& block, const DnsEvidence& dns) {
@@ -42,7 +47,8 @@ void append_fact(std::string& block, const HostEvidence& host) {
 }
 
 void append_finding(std::string& block, const Finding& finding) {
-    block += format("  finding {} {}", quote_word(finding.code), name_of(finding.response.action));
+    append_word(block += "  finding", finding.code);
+    append_word(block, name_of(finding.response.action));
     append_word(block, finding.text);
     append_option(block, "code", finding.response.code == 250 ? "" : std::to_string(finding.response.code));
     append_option(block, "status", finding.status == Finding{}.status ? "" : finding.status);
@@ -54,15 +60,16 @@ void append_finding(std::string& block, const Finding& finding) {
 }
 
 void append_test(std::string& block, const TestReport& test, int debug_level) {
-    block += format("test {} {} {}\n", quote_word(test.name), quote_word(test.result()), exact(test.took));
+    append_word(block += "test", test.name);
+    append_word(block, test.result());
+    block.append(" ").append(exact(test.took)) += '\n';
     for (const auto& evidence : test.evidence) {
-        block += format("  +{}ms ", evidence.at.count());
+        block.append("  +").append(std::to_string(evidence.at.count())).append("ms ");
         std::visit([&](const auto& fact) { append_fact(block, fact); }, evidence.fact);
         block += '\n';
     }
     for (const auto& note : test.notes)
-        if (note.find_first_not_of(' ') / 2 < static_cast<std::size_t>(debug_level))
-            block += format("  note {}\n", quote_word(note));
+        if (note.find_first_not_of(' ') / 2 < static_cast<std::size_t>(debug_level)) append_line(block, "  note", note);
     for (const auto& finding : test.findings) append_finding(block, finding);
 }
 
@@ -79,17 +86,19 @@ void append_verdict(std::string& block, const Verdict& verdict, std::string_view
 
 std::string format_block(const CallRecord& record, int debug_level) {
     // The leading line feed keeps this block whole even after one that was cut off in mid-line.
-    std::string block = format("\ncall {} {} {} {}\nrequest", format_time(record.started), record.id,
-                               quote_word(record.front_end), log_format_tag);
+    std::string block = "\ncall ";
     block.reserve(2048);
+    block.append(format_time(record.started)).append(" ").append(record.id);
+    append_word(block, record.front_end);
+    block.append(" ").append(log_format_tag).append("\nrequest");
     for (const auto& parameter : parameters)
         if (const auto& value = record.request.get(parameter.id))
-            block.append(" ").append(parameter.name).append("=").append(quote_word(*value));
+            append_quoted(block.append(" ").append(parameter.name) += '=', *value);
     append_option(block, "only", join(record.request.only_tests, ","));
     block += '\n';
     for (const auto& test : record.tests) append_test(block, test, debug_level);
-    for (const auto& header : record.headers) block += format("header {}\n", quote_word(header));
-    for (const auto& warning : record.warnings) block += format("warning {}\n", quote_word(warning));
+    for (const auto& header : record.headers) append_line(block, "header", header);
+    for (const auto& warning : record.warnings) append_line(block, "warning", warning);
     if (record.withheld) append_verdict(block, *record.withheld, "withheld", "withheld-reply");
     append_verdict(block, record.verdict, "verdict", "reply");
     return block += format("end {} {}\n", record.id, exact(record.took));

@@ -1,6 +1,5 @@
 #include "wcsap/log/daily_log.h"
 
-#include "wcsap/config/file.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"
 #include "wcsap/log/log_format.h"
@@ -13,16 +12,26 @@
 namespace wcsap {
 
 std::optional<std::string> DailyLog::append(std::string_view block, WallTime time) const {
-    constexpr int flags = O_WRONLY | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW;
-    const auto path = path_for(time);
-    FileDescriptor file(open(path.c_str(), flags));
-    if (!file && errno == ENOENT && make_folders(folder_)) {
-        delete_old_files(time);
-        file = FileDescriptor(open(path.c_str(), flags | O_CREAT, 0660));
-    }
-    const auto written = file ? write(file.get(), block.data(), block.size()) : -1;
+    const std::lock_guard lock(mutex_);
+    if (!file_ || SteadyClock::now() >= open_until_ || unix_seconds(time) != opened_for_) open_file(time);
+    const auto written = file_ ? write(file_.get(), block.data(), block.size()) : -1;
     if (written == static_cast<ssize_t>(block.size())) return std::nullopt;
-    return format("cannot write the log {}: {}", path, error_text(written < 0 ? errno : ENOSPC));
+    const int error = written < 0 ? errno : ENOSPC;
+    return format("cannot write the log {}: {}", path_for(time), error_text(error));
+}
+
+void DailyLog::open_file(WallTime time) const {
+    constexpr int flags = O_WRONLY | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW;
+    // Long enough to serve a burst, and too short for a moved or removed file to matter.
+    open_until_ = deadline_in(5ms);
+    opened_for_ = unix_seconds(time);
+    const auto path = path_for(time);
+    file_ = {};
+    file_ = FileDescriptor(open(path.c_str(), flags));
+    if (!file_ && errno == ENOENT && make_folders(folder_)) {
+        delete_old_files(time);
+        file_ = FileDescriptor(open(path.c_str(), flags | O_CREAT, 0660));
+    }
 }
 
 std::string DailyLog::path_for(WallTime time) const { return format("{}/wcSAP{}.log", folder_, local_date(time)); }

@@ -1,7 +1,10 @@
 #pragma once
 
+#include "wcsap/config/file.h"
 #include "wcsap/core/text.h"
-#include "wcsap/core/time.h"
+#include "wcsap/net/system.h"
+
+#include <mutex>
 
 namespace wcsap {
 
@@ -19,10 +22,15 @@ public:
     static std::string date_of(std::string_view path);
 
 private:
+    void open_file(WallTime time) const;
     void delete_old_files(WallTime now) const;
 
     std::string folder_;
     int keep_days_;
+    mutable std::mutex mutex_;
+    mutable FileDescriptor file_;
+    mutable Deadline open_until_;
+    mutable std::int64_t opened_for_ = 0;
 };
 
 } // namespace wcsap

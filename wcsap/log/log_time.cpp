@@ -6,21 +6,35 @@
 namespace wcsap {
 namespace {
 
-std::tm local_parts(WallTime time) {
+/// One second of local time, as text.
+struct LocalSecond {
+    std::optional<std::time_t> unix_time;
+    std::string date;
+    std::string date_and_time;
+    std::string zone;
+};
+
+/// A busy daemon asks for the same second thousands of times.
+const LocalSecond& local_second(WallTime time) {
+    thread_local LocalSecond last;
     const std::time_t seconds = unix_seconds(time);
+    if (last.unix_time == seconds) return last;
     std::tm parts{};
     localtime_r(&seconds, &parts);
-    return parts;
+    const auto offset = std::abs(parts.tm_gmtoff) / 60;
+    const int year = parts.tm_year + 1900;
+    const int month = parts.tm_mon + 1;
+    return last = {seconds, format("{:04}{:02}{:02}", year, month, parts.tm_mday),
+                   format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}", year, month, parts.tm_mday, parts.tm_hour,
+                          parts.tm_min, parts.tm_sec),
+                   format("{}{:02}:{:02}", parts.tm_gmtoff < 0 ? '-' : '+', offset / 60, offset % 60)};
 }
 
 } // namespace
 
 std::string format_time(WallTime time) {
-    const auto parts = local_parts(time);
-    const auto offset = std::abs(parts.tm_gmtoff) / 60;
-    return format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:03}{}{:02}:{:02}", parts.tm_year + 1900, parts.tm_mon + 1,
-                  parts.tm_mday, parts.tm_hour, parts.tm_min, parts.tm_sec, time.time_since_epoch().count() % 1000,
-                  parts.tm_gmtoff < 0 ? '-' : '+', offset / 60, offset % 60);
+    const auto& second = local_second(time);
+    return format("{}.{:03}{}", second.date_and_time, time.time_since_epoch().count() % 1000, second.zone);
 }
 
 std::optional<WallTime> parse_time(std::string_view text) {
@@ -39,9 +53,6 @@ std::optional<WallTime> parse_time(std::string_view text) {
            number(20, 3) * 1ms - offset;
 }
 
-std::string local_date(WallTime time) {
-    const auto parts = local_parts(time);
-    return format("{:04}{:02}{:02}", parts.tm_year + 1900, parts.tm_mon + 1, parts.tm_mday);
-}
+std::string local_date(WallTime time) { return local_second(time).date; }
 
 } // namespace wcsap

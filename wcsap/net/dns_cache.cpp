@@ -6,13 +6,15 @@
 namespace wcsap {
 
 DnsCache::DnsCache(Store& store, const DnsSettings& settings) : store_(store) {
-    for (const auto& server : settings.servers) servers_tag_ ^= static_cast<std::uint16_t>(stable_hash(server.text()));
+    std::uint16_t servers_tag = 0;
+    for (const auto& server : settings.servers) servers_tag ^= static_cast<std::uint16_t>(stable_hash(server.text()));
+    key_start_ = format("{}{:04x}:", key_prefix, servers_tag);
 }
 
 std::string DnsCache::key_of(const DnsQuestion& question) const {
     // A name with a list's key in it is stored only as a hash.
     const auto hidden = question.secret.empty() ? "" : format(":{:x}", stable_hash(question.name));
-    return format("{}{:04x}:{}:{}{}", key_prefix, servers_tag_, name_of(question.type), question.shown(), hidden);
+    return (key_start_ + std::string(name_of(question.type)) + ':').append(question.shown()).append(hidden);
 }
 
 std::optional<DnsAnswer> DnsCache::find(const DnsQuestion& question) {

@@ -28,7 +28,7 @@ private:
 
     Store& store_;
     /// Tells resolvers apart: lists answer differently through different ones.
-    std::uint16_t servers_tag_ = 0;
+    std::string key_start_;
     std::vector<Fresh> fresh_;
 };
 

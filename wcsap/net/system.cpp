@@ -1,8 +1,10 @@
 #include "wcsap/net/system.h"
 
+#include <array>
 #include <sys/random.h>
 #include <system_error>
 #include <thread>
+#include <utility>
 
 namespace wcsap {
 
@@ -11,10 +13,16 @@ WallTime wall_time() { return std::chrono::floor<Millis>(std::chrono::system_clo
 void SystemClock::sleep(Millis duration) { std::this_thread::sleep_for(duration); }
 
 std::uint64_t random_number() {
-    std::uint64_t number = 0;
-    while (getrandom(&number, sizeof number, 0) != sizeof number)
-        if (errno != EINTR) throw std::system_error(errno, std::generic_category(), "getrandom");
-    return number;
+    // Up to 256 bytes come whole from one call: getrandom(2).
+    thread_local std::array<std::uint64_t, 32> numbers;
+    thread_local std::size_t left = 0;
+    while (left == 0) {
+        if (getrandom(numbers.data(), sizeof numbers, 0) == sizeof numbers)
+            left = numbers.size();
+        else if (errno != EINTR)
+            throw std::system_error(errno, std::generic_category(), "getrandom");
+    }
+    return std::exchange(numbers[--left], 0);
 }
 
 } // namespace wcsap

@@ -37,6 +37,7 @@ bool MemoryStore::scan(std::string_view prefix, const Visitor& visitor) {
             if (key.starts_with(prefix) && entry.expiry->first > now)
                 found.push_back({key, entry.value, entry.expiry->first - now});
     }
+    std::sort(found.begin(), found.end(), [](const auto& a, const auto& b) { return a.key < b.key; });
     for (const auto& entry : found) visitor(entry);
     return true;
 }

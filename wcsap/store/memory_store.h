@@ -4,6 +4,8 @@
 
 #include <map>
 #include <mutex>
+#include <random>
+#include <unordered_map>
 
 namespace wcsap {
 
@@ -25,6 +27,12 @@ private:
         Expiries::iterator expiry;
     };
 
+    /// Strangers choose the keys, and must not know which of them share a bucket.
+    struct Hash {
+        std::uint64_t seed;
+        std::size_t operator()(const std::string& key) const { return stable_hash(key, seed); }
+    };
+
     Stored find(const std::string& key);
     void set(const std::string& key, const std::string& value, Millis lifetime);
     void erase(const std::string& key);
@@ -32,7 +40,7 @@ private:
     std::size_t max_bytes_;
     std::function<WallTime()> now_;
     std::mutex mutex_;
-    std::map<std::string, Entry> entries_;
+    std::unordered_map<std::string, Entry, Hash> entries_{0, Hash{std::random_device()()}};
     Expiries expiries_;
     std::size_t bytes_ = 0;
 };

@@ -79,7 +79,7 @@ std::string render(std::string_view name, const View& view) {
 }
 
 std::string readable(std::string_view text) {
-    if (std::all_of(text.begin(), text.end(), is_printable)) return std::string(text);
+    if (all_printable(text)) return std::string(text);
     std::string result;
     while (!text.empty()) {
         if (text.starts_with("\r\n")) text.remove_prefix(1);
