@@ -49,9 +49,27 @@ template <class T> T* allocated(T* pointer) {
 } // namespace
 
 struct Matcher::Library {
+    /// Costly to make, and not to be shared by threads.
+    struct Server {
+        SPF_dns_server_t dns{};
+        Handle<SPF_server_t, SPF_server_free> handle;
+
+        Server() {
+            dns.lookup = on_lookup;
+            dns.name = "wcsap";
+            handle.reset(allocated(SPF_server_new_dns(&dns, 0)));
+            // Explanations are expanded by the guard; without this, libspf2 would build its own after each term.
+            SPF_macro_free(std::exchange(handle->explanation, nullptr));
+        }
+
+        static Server& of_this_thread() {
+            thread_local Server server;
+            return server;
+        }
+    };
+
     IpAddress client;
-    SPF_dns_server_t dns{};
-    Handle<SPF_server_t, SPF_server_free> server;
+    Server& server = Server::of_this_thread();
     Handle<SPF_request_t, SPF_request_free> request;
 
     // The test in progress.
@@ -100,13 +118,7 @@ struct Matcher::Library {
 Matcher::Matcher(const IpAddress& client) : library_(std::make_unique<Library>()) {
     auto& library = *library_;
     library.client = client;
-    library.dns.lookup = Library::on_lookup;
-    library.dns.name = "wcsap";
-    library.dns.hook = &library;
-    library.server.reset(allocated(SPF_server_new_dns(&library.dns, 0)));
-    // Explanations are expanded by the guard; without this, libspf2 would build its own after each term.
-    SPF_macro_free(std::exchange(library.server->explanation, nullptr));
-    library.request.reset(allocated(SPF_request_new(library.server.get())));
+    library.request.reset(allocated(SPF_request_new(library.server.handle.get())));
     (client.is_v6() ? SPF_request_set_ipv6_str : SPF_request_set_ipv4_str)(library.request.get(),
                                                                            client.text().c_str());
 }
@@ -115,13 +127,14 @@ Matcher::~Matcher() = default;
 
 Matcher::Match Matcher::test(const Directive& directive, const std::string& target, const Lookup& lookup) {
     auto& library = *library_;
+    library.server.dns.hook = &library;
     library.lookup = &lookup;
     library.any_address_matches = directive.prefix_for(library.client) == 0;
     library.request->cur_dom = target.c_str();
     const Handle<SPF_response_t, SPF_response_free> response(allocated(SPF_response_new(library.request.get())));
     SPF_record_t* compiled = nullptr;
     const auto text = canonical_record(directive, library.client);
-    const auto error = SPF_record_compile(library.server.get(), response.get(), &compiled, text.c_str());
+    const auto error = SPF_record_compile(library.server.handle.get(), response.get(), &compiled, text.c_str());
     const Handle<SPF_record_t, SPF_record_free> record(compiled);
     if (error != SPF_E_SUCCESS) throw std::logic_error(format("libspf2 refuses \"{}\": {}", text, SPF_strerror(error)));
     response->spf_record_exp = compiled;

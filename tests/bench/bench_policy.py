@@ -1,7 +1,6 @@
 """The policy service over one connection: its rate beside two peers, and its memory."""
 
 import shutil
-import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from harness.site import Site
 from support import Row, policy_rate, policyd_spf_rate, spf_domains, unbound
 
 PORT = "10040"
-ROUNDS = 5
+ROUNDS = 9
 
 
 def site_in(folder: Path, **settings: object) -> Site:
@@ -18,7 +17,8 @@ def site_in(folder: Path, **settings: object) -> Site:
 
 
 def rate_row(work: str, peer: str, pairs: list[tuple[float, float]], goal: float) -> Row:
-    ours, theirs = (statistics.median(rates) for rates in zip(*pairs))
+    """The round with the median ratio."""
+    ours, theirs = sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
     return Row(work, f"{ours:,.0f}/s", f"{peer} {theirs:,.0f}/s", ours / theirs, at_least=goal)
 
 
