@@ -73,11 +73,6 @@ Server::Server(const ListenAddress& address, std::string_view setting) : stop_si
 Server::~Server() {
     stop();
     if (acceptor_.joinable()) acceptor_.join();
-    {
-        std::unique_lock lock(mutex_);
-        ended_.wait(lock, [&] { return running_.empty(); });
-    }
-    reap();
 }
 
 void Server::start(Handlers handlers) {
@@ -98,43 +93,25 @@ void Server::accept_connections() {
         } else if (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS) {
             handlers_.warn("cannot accept a connection: " + error_text(errno));
             std::this_thread::sleep_for(50ms);
-        } else {
-            reap();
         }
+        workers_.join_ended();
     }
     // At once, so that a successor can listen while we finish.
     if (!socket_path_.empty()) unlink(socket_path_.c_str());
     listener_ = {};
 }
 
-void Server::admit(FileDescriptor socket) {
-    if (reap() >= handlers_.most_connections()) return handlers_.turn_away(socket);
-    const std::lock_guard lock(mutex_);
-    const auto self = running_.emplace(running_.end());
-    try {
-        *self = std::thread([this, self, socket = std::move(socket)]() mutable {
-            try {
-                handlers_.serve(std::move(socket));
-            } catch (const std::exception& fault) {
-                handlers_.warn(format("a connection ended in an error: {}", fault.what()));
-            }
-            const std::lock_guard ending(mutex_);
-            finished_.splice(finished_.end(), running_, self);
-            ended_.notify_all();
-        });
-    } catch (const std::system_error& fault) {
-        running_.erase(self);
-        handlers_.warn(format("cannot start a thread: {}", fault.what()));
-    }
+void Server::admit(FileDescriptor socket) try {
+    if (workers_.busy_count() >= handlers_.most_connections()) return handlers_.turn_away(socket);
+    workers_.hand_over(std::move(socket));
+} catch (const std::system_error& fault) {
+    handlers_.warn(format("cannot start a thread: {}", fault.what()));
 }
 
-std::size_t Server::reap() {
-    std::unique_lock lock(mutex_);
-    auto finished = std::exchange(finished_, {});
-    const auto count = running_.size();
-    lock.unlock();
-    for (auto& thread : finished) thread.join();
-    return count;
+void Server::serve(FileDescriptor socket) const try {
+    handlers_.serve(std::move(socket));
+} catch (const std::exception& fault) {
+    handlers_.warn(format("a connection ended in an error: {}", fault.what()));
 }
 
 } // namespace wcsap

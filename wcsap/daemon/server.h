@@ -1,12 +1,8 @@
 #pragma once
 
 #include "wcsap/config/sections/daemon.h"
+#include "wcsap/daemon/workers.h"
 #include "wcsap/net/socket.h"
-
-#include <condition_variable>
-#include <functional>
-#include <list>
-#include <thread>
 
 namespace wcsap {
 
@@ -37,18 +33,15 @@ public:
 private:
     void accept_connections();
     void admit(FileDescriptor socket);
-    /// Joins the threads that have ended. Gives the number of the others.
-    std::size_t reap();
+    void serve(FileDescriptor socket) const;
 
     FileDescriptor listener_;
     FileDescriptor stop_signal_;
     std::string socket_path_;
     Handlers handlers_;
     std::thread acceptor_;
-    std::mutex mutex_;
-    std::condition_variable ended_;
-    std::list<std::thread> running_;
-    std::list<std::thread> finished_;
+    /// Last, so that the connections end while all else still stands.
+    Workers workers_{[this](FileDescriptor socket) { serve(std::move(socket)); }};
 };
 
 /// The two ends of a TCP connection; nothing for a Unix socket.

@@ -12,26 +12,28 @@
 namespace wcsap {
 
 std::optional<std::string> DailyLog::append(std::string_view block, WallTime time) const {
-    const std::lock_guard lock(mutex_);
-    if (!file_ || SteadyClock::now() >= open_until_ || unix_seconds(time) != opened_for_) open_file(time);
-    const auto written = file_ ? write(file_.get(), block.data(), block.size()) : -1;
+    const auto log = recent_or_new(time);
+    const auto written = log->file ? write(log->file.get(), block.data(), block.size()) : -1;
     if (written == static_cast<ssize_t>(block.size())) return std::nullopt;
-    const int error = written < 0 ? errno : ENOSPC;
+    const int error = !log->file ? log->error : written < 0 ? errno : ENOSPC;
     return format("cannot write the log {}: {}", path_for(time), error_text(error));
 }
 
-void DailyLog::open_file(WallTime time) const {
+std::shared_ptr<const DailyLog::Opened> DailyLog::recent_or_new(WallTime time) const {
     constexpr int flags = O_WRONLY | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW;
-    // Long enough to serve a burst, and too short for a moved or removed file to matter.
-    open_until_ = deadline_in(5ms);
-    opened_for_ = unix_seconds(time);
+    if (const std::lock_guard lock(mutex_);
+        recent_ && recent_->second == unix_seconds(time) && SteadyClock::now() < recent_->until)
+        return recent_;
     const auto path = path_for(time);
-    file_ = {};
-    file_ = FileDescriptor(open(path.c_str(), flags));
-    if (!file_ && errno == ENOENT && make_folders(folder_)) {
+    FileDescriptor file(open(path.c_str(), flags));
+    if (!file && errno == ENOENT && make_folders(folder_)) {
         delete_old_files(time);
-        file_ = FileDescriptor(open(path.c_str(), flags | O_CREAT, 0660));
+        file = FileDescriptor(open(path.c_str(), flags | O_CREAT, 0660));
     }
+    // Long enough to serve a burst, and too short for a moved or removed file to matter.
+    auto opened = std::make_shared<const Opened>(Opened{errno, std::move(file), unix_seconds(time), deadline_in(5ms)});
+    const std::lock_guard lock(mutex_);
+    return recent_ = std::move(opened);
 }
 
 std::string DailyLog::path_for(WallTime time) const { return format("{}/wcSAP{}.log", folder_, local_date(time)); }

@@ -4,6 +4,7 @@
 #include "wcsap/core/text.h"
 #include "wcsap/net/system.h"
 
+#include <memory>
 #include <mutex>
 
 namespace wcsap {
@@ -22,15 +23,21 @@ public:
     static std::string date_of(std::string_view path);
 
 private:
-    void open_file(WallTime time) const;
+    struct Opened {
+        /// Why there is no file.
+        int error;
+        FileDescriptor file;
+        std::int64_t second;
+        Deadline until;
+    };
+
+    [[nodiscard]] std::shared_ptr<const Opened> recent_or_new(WallTime time) const;
     void delete_old_files(WallTime now) const;
 
     std::string folder_;
     int keep_days_;
     mutable std::mutex mutex_;
-    mutable FileDescriptor file_;
-    mutable Deadline open_until_;
-    mutable std::int64_t opened_for_ = 0;
+    mutable std::shared_ptr<const Opened> recent_;
 };
 
 } // namespace wcsap
