@@ -81,10 +81,30 @@ def test_paths_and_secrets_are_neither_shown_nor_changed(running, site):
     form, before = postmaster.get(SETTINGS), web.snapshot()
     assert "zen.dq.spamhaus.net" in form.text
     for key in ("FilterList LogDir DataDir StateDir AccessList RecipientList Bogofilter ClamdSocket GatewayUsers RunAsUser "
-                "Store WebTLSKey CheckRBLSite LDAPPassword LDAPServer DNSServer WebListen WebProxy WebURL ScoreDefer").split():
+                "Store WebTLSKey LDAPPassword LDAPServer DNSServer WebListen WebProxy WebURL ScoreDefer").split():
         assert f"set.{key}" not in form.fields(SETTINGS)
         assert postmaster.submit(form, SETTINGS, {f"set.{key}": "x"}, do="save").status == 403, key
     assert web.snapshot() == before
+
+
+def test_dns_lists_are_edited_around_those_with_keys(running, site):
+    hidden = ["topsecretkey.zen.dq.spamhaus.net", "topsecret.example name=ours"]
+    web = running(Web(site, CheckRBLSite=[hidden[0], "old.example", hidden[1]]))
+    postmaster = web.visitor(POSTMASTER)
+    form, before = postmaster.get(SETTINGS), web.read("wcsap.ini")
+    assert form.fields(SETTINGS)["set.CheckRBLSite"] == "old.example" and "zen.dq.spamhaus.net, ours" in form.text
+    for value, cause in [("other.zen.dq.spamhaus.net", "added on the server"), ("new.example wieght=2", "did you mean weight")]:
+        page = postmaster.submit(form, SETTINGS, {"set.CheckRBLSite": value}, do="save")
+        assert page.status == 422 and cause in page.notice and web.read("wcsap.ini") == before
+
+    review = postmaster.submit(form, SETTINGS, {"set.CheckRBLSite": "new.example weight=2"})
+    saved = postmaster.submit(review, SETTINGS, do="save")
+    assert web.read("wcsap.ini") == before.replace("old.example", "new.example weight=2")
+    postmaster.submit(saved, SETTINGS, {"set.CheckRBLSite": ""}, do="save")
+    assert web.read("wcsap.ini") == before.replace("CheckRBLSite old.example", ";CheckRBLSite new.example weight=2")
+
+    site.set(CheckRBLSite="topsecretkey.zen.dq.spamhaus.net broken")
+    assert "topsecret" not in form.html + review.html + saved.html + postmaster.get(SETTINGS).html + str(web.audit)
 
 
 def test_rules_cannot_name_a_further_file_even_while_they_are_off(running, site):

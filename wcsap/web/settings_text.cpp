@@ -1,5 +1,6 @@
 #include "wcsap/web/settings_text.h"
 
+#include "wcsap/config/sections/rbl.h"
 #include "wcsap/config/text_file.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
@@ -21,7 +22,7 @@ struct SettingLine {
     }
 };
 
-/// Splits as settings_reader.cpp does. Nothing if the line is not this key's.
+/// Splits as settings_reader.cpp does. Nothing if the line is not this key's, or is hidden.
 std::optional<SettingLine> line_of(std::string_view line, std::string_view key) {
     const auto skip_blanks = [&](std::size_t at) { return std::min(line.find_first_not_of(" \t", at), line.size()); };
     const auto start = skip_blanks(0);
@@ -30,6 +31,7 @@ std::optional<SettingLine> line_of(std::string_view line, std::string_view key) 
     auto at = skip_blanks(key_end);
     if (line.substr(at).starts_with('=') || line.substr(key_end).starts_with(':')) at = skip_blanks(at + 1);
     const auto value = without_comment(line.substr(at));
+    if (is_hidden_value(key, value)) return std::nullopt;
     return SettingLine{line.substr(0, at), value, line.substr(at + value.size())};
 }
 
@@ -39,6 +41,13 @@ void require_plain(std::string_view key, const std::string& value) {
         throw BadValue(format("{}: a value must be one line without control or invisible characters", key));
     if (value.empty() || without_comment(value) != value || value.starts_with('='))
         throw BadValue(format("{}: a value cannot begin with =, nor hold a word that begins with ; or #", key));
+    if (!is_hidden_value(key, value)) return;
+    try {
+        RblSite::parse(without_quotes(value));
+    } catch (const BadValue& fault) {
+        throw BadValue(format("{}: {}", key, fault.what()));
+    }
+    throw BadValue(format("{}: a list with a key or with name= is added on the server", key));
 }
 
 /// Where a key that has no line gets its first.
@@ -50,6 +59,13 @@ std::size_t place_for(const Strings& lines, std::string_view key) {
 }
 
 } // namespace
+
+bool is_hidden_value(std::string_view key, std::string_view value) try {
+    value = without_quotes(value);
+    return key == "CheckRBLSite" && !value.empty() && !RblSite::parse(value).secret.empty();
+} catch (const BadValue&) {
+    return true; // Nobody can tell which part of it is the key.
+}
 
 Strings values_in(std::string_view text, std::string_view key) {
     Strings values;

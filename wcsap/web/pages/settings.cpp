@@ -30,7 +30,7 @@ bool guards_a_secret(std::string_view key, const Settings& settings) {
 std::string_view lock_of(const SettingSpec& row, const Engine& engine) {
     const auto& overrides = engine.source().overrides;
     const auto names_it = [&](std::string_view text) { return iequals(trim(text.substr(0, text.find('='))), row.key); };
-    if (row.is_secret) return "It may hold a secret";
+    if (row.is_secret && row.key != "CheckRBLSite") return "It may hold a secret";
     if (row.is_path) return "It names a file, a program or a user";
     if (row.key.ends_with("Listen") || row.key == "WebURL" || row.key == "WebProxy")
         return "It decides how wcsapd is reached";
@@ -48,6 +48,14 @@ std::string locked_value(const SettingSpec& row, const Settings& settings) {
         for (const auto& [key, value] : settings.given)
             if (key == row.key) values.push_back(value);
     return values.empty() ? "Set" : join(values, ", ");
+}
+
+/// The lists that are in force but not in the form.
+std::string hidden_lists(const SettingSpec& row, const Settings& settings) {
+    Strings names;
+    for (const auto& site : settings.rbl.sites)
+        if (row.key == "CheckRBLSite" && !site.secret.empty()) names.push_back(site.name);
+    return join(names, ", ");
 }
 
 /// What the form shows for the file's lines of this key.
@@ -97,6 +105,7 @@ View row_view(const Visit& visit, const SettingSpec& row, std::string_view text,
     const auto& value = change == changes.end() ? saved : change->after;
     const bool is_flag = row.kind == kinds::Boolean::label && (value.empty() || value == "True" || value == "False");
     view.set("was", View::Exact{saved}).set("value", View::Exact{value}).set("default", row.default_text);
+    view.set("hidden_lists", hidden_lists(row, visit.settings()));
     view.set("changed", value != saved).set("is_flag", is_flag).set("is_lines", row.repeats);
     return view.set("is_text", !is_flag && !row.repeats).set("on", value == "True").set("off", value == "False");
 }
