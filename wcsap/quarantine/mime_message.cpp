@@ -17,6 +17,7 @@ namespace {
 
 constexpr std::size_t max_header_count = 20'000;
 constexpr std::size_t max_header_bytes = std::size_t{2} << 20;
+constexpr std::size_t large_size = std::size_t{1} << 20;
 
 std::string text_of(const char* text) { return text == nullptr ? "" : valid_utf8(text); }
 
@@ -165,6 +166,10 @@ MimeMessage::MimeMessage(const MessageBytes& bytes, Limits limits)
     : source_(std::make_unique<MimeSource>(MimeSource{bytes.with_headers(leading_header)})) {
     static std::once_flag started;
     std::call_once(started, g_mime_init);
+    // GMime reads the text before the first and after the last part into memory, and collect() frees it. Large
+    // messages take turns, so that many of them need no more than one.
+    static std::mutex large_message;
+    const auto turn = bytes.size() > large_size ? std::unique_lock(large_message) : std::unique_lock<std::mutex>();
     const auto stream = open_mime_stream(*source_);
     ParserGuard guard(bytes, *stream, limits.parts);
     const GlibObject<GMimeParser> parser(g_mime_parser_new_with_stream(stream.get()));
@@ -201,6 +206,8 @@ void MimeMessage::collect(GMimeObject* part, int depth, Limits limits) {
     } else if (depth >= limits.depth) {
         if (excess_ == Excess::none) excess_ = Excess::depth;
     } else if (GMIME_IS_MULTIPART(part)) {
+        g_mime_multipart_set_prologue(GMIME_MULTIPART(part), nullptr);
+        g_mime_multipart_set_epilogue(GMIME_MULTIPART(part), nullptr);
         for (int i = 0; i < g_mime_multipart_get_count(GMIME_MULTIPART(part)); ++i)
             collect(g_mime_multipart_get_part(GMIME_MULTIPART(part), i), depth + 1, limits);
     } else if (GMIME_IS_MESSAGE_PART(part)) {
