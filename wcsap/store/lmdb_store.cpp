@@ -128,6 +128,8 @@ void LmdbStore::open_if_needed(Opened& opened) {
             if (!make_folders(folder_)) throw LmdbError(errno);
             opened.inode = inode_of(folder_);
         }
+        // LMDB would fault on its new lock file, and leak a little at each try.
+        if (inode_of(folder_ + "/data.mdb") == 0 && is_disk_full(folder_)) throw LmdbError(ENOSPC);
         auto file = std::make_shared<LmdbFile>(folder_, max_size_);
         // If it was set aside meanwhile, we may hold the lock file of one store and the data of another.
         if (inode_of(folder_) == opened.inode) opened_ = {std::move(file), opened.inode};
