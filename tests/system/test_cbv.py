@@ -94,13 +94,8 @@ def test_bytes_sent_before_the_handshake_are_dropped(site, mx):
 
 
 def test_a_failed_handshake_reconnects_in_plain_text(site, mx):
-    def break_handshake(session, _):
-        session.send("220 Go ahead")
-        session.connection.recv(4096)
-        return "this is not TLS"
-
     mx.extensions.append("STARTTLS")
-    mx.replies["STARTTLS"] = break_handshake
+    mx.replies["STARTTLS"] = mx.break_handshake
     assert site.check(FROM=NOBODY).status == 1
     assert len(mx.sessions) == 2 and "STARTTLS" not in mx.sessions[1].commands
 

@@ -1,8 +1,10 @@
 """Relay control, the chain, and whether a recipient exists."""
 
-from harness.gateway import BOB, CAROL, DAVE, compose, gateway, sink, stuffed  # noqa: F401
+import pytest
+from harness.gateway import BOB, CAROL, DAVE, Gateway, compose, gateway, sink, stuffed  # noqa: F401
 from harness.network import wait_for
 from harness.scanners import Slapd
+from harness.smtp import certificate
 
 LISTED = "192.0.2.66"
 
@@ -116,3 +118,15 @@ def test_ldap_tells_who_exists_and_defers_when_it_cannot(gateway, sink, running,
         wait_for(lambda: daemon.output.count("settings reloaded") == count, "the reload")
         assert daemon.send().startswith("451 4.4.3"), fault
     assert Slapd.PASSWORD not in site.log + daemon.output
+
+
+@pytest.mark.parametrize("way, trusted, codes", [("ldaps", True, ["250", "550"]), ("starttls", True, ["250", "550"]),
+                                                 ("starttls", False, ["451", "451"]), ("plain", True, ["451", "451"])])
+def test_ldap_over_tls_needs_a_trusted_certificate(sink, running, scratch, site, way, trusted, codes):
+    directory = running(Slapd(scratch / "ldap", [BOB], tls_only=True))
+    daemon = Gateway(site, sink, LDAPServer=directory.tls_url if way == "ldaps" else directory.url, LDAPBase=Slapd.BASE,
+                     LDAPStartTLS=way == "starttls", LDAPBindDN=Slapd.READER, LDAPPassword=Slapd.PASSWORD)
+    if trusted:
+        daemon.command[:0] = ["env", f"LDAPTLS_CACERT={certificate()[0]}"]
+    running(daemon)
+    assert [daemon.send(to=[address])[:3] for address in (BOB, CAROL)] == codes

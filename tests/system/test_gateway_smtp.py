@@ -145,6 +145,14 @@ def test_tls_to_the_server_can_be_required(gateway, sink, level, offered, fault)
     assert fault in daemon.output and "MAIL" not in sink.verbs
 
 
+@pytest.mark.parametrize("level, code", [("may", "250"), ("require", "451")])
+def test_a_failed_handshake_with_the_server_falls_back_only_if_it_may(gateway, sink, level, code):
+    sink.extensions = ["STARTTLS"]
+    sink.replies["STARTTLS"] = sink.break_handshake
+    assert gateway(GatewayForwardTLS=level).send().startswith(code)
+    assert "STARTTLS" in sink.verbs and sink.recipients == ([[BOB]] if level == "may" else [])
+
+
 def test_a_server_connection_is_used_again_and_replaced_when_it_is_spent(gateway, sink):
     daemon = gateway(GatewayForwardKeepTime="1h")
     sink.replies["MAIL"] = lambda session, _: "421 4.7.0 Enough" if session.commands.count("DATA") == 2 else None

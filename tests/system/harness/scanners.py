@@ -3,6 +3,7 @@
 from .network import accepts_connections, free_port
 from .process import Process
 from .site import run
+from .smtp import certificate
 
 BOGOFILTER = "/usr/bin/bogofilter-bdb"
 # Harmless, and known to no scanner but the one below.
@@ -29,10 +30,12 @@ class Slapd(Process):
 
     BASE, READER, PASSWORD = "dc=example,dc=org", "cn=reader,dc=example,dc=org", "s3cret-of-the-reader"
 
-    def __init__(self, folder, addresses):
+    def __init__(self, folder, addresses, tls_only=False):
         folder.mkdir()
         port, config = free_port(), folder / "slapd.conf"
         config.write_text(f"include /etc/ldap/schema/core.schema\nmodulepath /usr/lib/ldap\nmoduleload back_mdb\n"
+                          f"TLSCertificateFile {certificate()[0]}\nTLSCertificateKeyFile {certificate()[1]}\n"
+                          f"{'security tls=1' if tls_only else ''}\n"
                           f"database mdb\nsuffix {self.BASE}\ndirectory {folder}\nrootdn {self.READER}\n"
                           f"rootpw {self.PASSWORD}\naccess to * by anonymous auth\n")
         entries = [f"dn: {self.BASE}\nobjectClass: dcObject\nobjectClass: organization\ndc: example\no: Example\n"]
@@ -40,5 +43,6 @@ class Slapd(Process):
                     f"mail: {address}\n" for number, address in enumerate(addresses)]
         loaded = run(["slapadd", "-f", config], input="\n".join(entries))
         assert loaded.status == 0, loaded.stderr
-        self.url = f"ldap://127.0.0.1:{port}"
-        super().__init__(["slapd", "-d", "0", "-f", config, "-h", self.url], folder / "slapd.out", port)
+        self.url, self.tls_url = f"ldap://127.0.0.3:{port}", f"ldaps://127.0.0.3:{free_port()}"
+        super().__init__(["slapd", "-d", "0", "-f", config, "-h", f"{self.tls_url} {self.url}"], folder / "slapd.out", port,
+                         "127.0.0.3")

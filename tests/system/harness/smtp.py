@@ -18,6 +18,7 @@ def certificate():
     folder = Path(tempfile.mkdtemp())
     folder.chmod(0o755)
     subprocess.run("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost "
+                   "-addext subjectAltName=DNS:localhost,IP:127.0.0.3 "
                    "-keyout key.pem -out cert.pem".split(), cwd=folder, check=True, capture_output=True)
     return folder / "cert.pem", folder / "key.pem"
 
@@ -73,6 +74,13 @@ class MailServer:
         """A reply function that never answers."""
         self.closing.wait()
         raise ConnectionError
+
+    @staticmethod
+    def break_handshake(session, _):
+        """A reply function for STARTTLS."""
+        session.send("220 Go ahead")
+        session.connection.recv(4096)
+        return "this is not TLS"
 
     def _usual_reply(self, session, verb, command):
         if verb == "EHLO":
