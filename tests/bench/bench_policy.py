@@ -23,10 +23,17 @@ def rate_row(work: str, peer: str, pairs: list[tuple[float, float]], goal: float
 
 
 def spf(scratch: Path) -> Iterator[Row]:
+    def rates(work: str, target: str) -> Row:
+        pairs = [(policy_rate([target], 20_000, "Received-SPF: pass", turn * 30_000), policyd_spf_rate(scratch)) for turn in range(ROUNDS)]
+        return rate_row(work, "policyd-spf", pairs, 10)
+
+    # The peer has no other way: spawn(8) hands it a Unix socket.
+    address = f"unix:{scratch}/policy"
+    with Daemon(site_in(scratch / "unix").set(PolicyListen=address)):
+        yield rates("Policy requests on a Unix socket: SPF with 2 includes, 200 domains, new senders, logging on", address)
     site = site_in(scratch / "spf")
     with Daemon(site) as daemon:
-        pairs = [(policy_rate([PORT], 20_000, "Received-SPF: pass", turn * 30_000), policyd_spf_rate(scratch)) for turn in range(ROUNDS)]
-        yield rate_row("Policy requests: SPF with 2 includes, 200 domains, new senders, logging on", "policyd-spf", pairs, 10)
+        yield rates("The same over TCP", PORT)
         before = daemon.resident_kib()
         policy_rate([PORT], 1_000_000, "Received-SPF: pass", 1_000_000)
         after = daemon.resident_kib()

@@ -1,9 +1,10 @@
-// policy_load FIRST COUNT EXPECT (PORT | COMMAND...): prints a policy service's requests a second over one
+// policy_load FIRST COUNT EXPECT (PORT | unix:PATH | COMMAND...): prints a policy service's requests a second over one
 // connection. In C++, because a script would be slower than the services that it measures.
 #include "wcsap/core/format.h"
 #include "wcsap/net/stream.h"
 
 #include <fcntl.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 namespace {
@@ -23,6 +24,21 @@ FileDescriptor spawn(char** command) {
     }
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
     return FileDescriptor(ends[0]);
+}
+
+FileDescriptor connect_unix(std::string_view path) {
+    sockaddr_un address{.sun_family = AF_UNIX};
+    path.copy(static_cast<char*>(address.sun_path), sizeof address.sun_path - 1);
+    FileDescriptor client(socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0));
+    if (connect(client.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) return {};
+    return client;
+}
+
+FileDescriptor open_service(char** words) {
+    const std::string_view target = words[0];
+    if (target.starts_with("unix:")) return connect_unix(target.substr(5));
+    const auto port = Endpoint::parse(format("127.0.0.1:{}", target), 0);
+    return port ? connect_tcp(*port, deadline_in(5s)).socket : spawn(words);
 }
 
 std::string ask(Stream& stream, std::int64_t number) {
@@ -51,8 +67,7 @@ int main(int argc, char** argv) {
     if (argc < 5) return 64;
     const auto first = parse_integer(argv[1]).value_or(0);
     const auto count = parse_integer(argv[2]).value_or(0);
-    const auto port = Endpoint::parse(format("127.0.0.1:{}", argv[4]), 0);
-    Stream stream(port ? connect_tcp(*port, deadline_in(5s)).socket : spawn(argv + 4));
+    Stream stream(open_service(argv + 4));
     auto began = SteadyClock::now();
     for (std::int64_t i = 0; i < warm_up + count; ++i) {
         if (i == warm_up) began = SteadyClock::now();

@@ -53,7 +53,7 @@ def unbound(folder: Path, records: list[str]) -> Process:
 def policy_rate(target: list[str], count: int, expect: str, first: int = 0) -> float:
     """Requests a second over one connection, each from a new sender at one of 200 domains.
 
-    `target` is a port on loopback, or a command that serves stdin and stdout. Every action must hold `expect`.
+    `target` is a port on loopback, unix:PATH, or a command that serves stdin and stdout. Every action must hold `expect`.
     """
     done = subprocess.run([BUILD / "bin/policy_load", str(first), str(count), expect, *map(str, target)],
                           capture_output=True, text=True)
