@@ -26,7 +26,7 @@ if(WCSAP_SANITIZE)
   # Unoptimised, because it builds in a third of the time.
   set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1")
   add_compile_options(-fsanitize=${WCSAP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_link_options(-fsanitize=${WCSAP_SANITIZE} -fuse-ld=gold)
+  add_link_options(-fsanitize=${WCSAP_SANITIZE} -fuse-ld=lld)
 elseif(CMAKE_BUILD_TYPE STREQUAL "Release")
   add_compile_options(-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2)
 endif()
