@@ -6,6 +6,7 @@
 #include "wcsap/daemon/privileges.h"
 
 #include <csignal>
+#include <malloc.h>
 #include <pthread.h>
 #include <sys/resource.h>
 
@@ -33,6 +34,9 @@ void make_room_for_connections() {
         setrlimit(RLIMIT_NOFILE, &files);
     }
 }
+
+/// Otherwise glibc keeps freed blocks of up to 32 MiB, in each thread's arena.
+void return_large_blocks() { mallopt(M_MMAP_THRESHOLD, 1 << 20); }
 
 /// Blocked before any thread starts, so that only the main loop takes them.
 sigset_t block_signals() {
@@ -72,6 +76,7 @@ void run_until_stopped(Runtime& runtime, const sigset_t& signals) {
 int run(const cli::Invocation& invocation) {
     const auto signals = block_signals();
     make_room_for_connections();
+    return_large_blocks();
     LoadContext unused;
     const auto settings =
         load_settings(ConfigSource::locate(invocation.config_file, invocation.overrides, unused.warnings), unused);
