@@ -159,7 +159,7 @@ def test_state_faults_lose_nothing(site):
 
 COMPLETIONS = SOURCE / "packaging/completion"
 SHELLS = {"bash": (["bash", "--norc"], f". {COMPLETIONS}/wcsap.bash; bind '\"\\C-t\": \"\\C-aecho got: \\C-e :done\\C-m\"'"),
-          "zsh": (["zsh", "-f"], f"fpath=({COMPLETIONS} $fpath); autoload compinit; compinit -Du; bindkey -e; "
+          "zsh": (["zsh", "-f"], f"fpath=({COMPLETIONS} $fpath); autoload compinit; compinit -D -u; bindkey -e; "
                                  "bindkey -s '^T' '^Aecho got: ^E :done^M'")}
 
 
