@@ -36,13 +36,22 @@ ProbeResult Callback::run(const Strings& hosts) {
         hosts.size(), settings_.use_further_hosts ? static_cast<std::size_t>(settings_.most_hosts) : 1);
     for (std::size_t i = 0; i < count; ++i) ask_early_for_addresses(call_, hosts[i]);
     ProbeResult best;
-    for (std::size_t i = 0; i < count && !best.is_answer(); ++i)
-        keep_most_telling(best, call_host(hosts[i], count - i));
+    bool all_permanent = true;
+    bool told_to_retry = false;
+    for (std::size_t i = 0; i < count && !best.is_answer(); ++i) {
+        auto next = call_host(hosts[i], count - i);
+        all_permanent = all_permanent && next.permanent;
+        // A backup may not know the mailboxes, so its word does not outweigh a better host's "try later".
+        if (told_to_retry && next.outcome == Outcome::no_mailbox) break;
+        told_to_retry = told_to_retry || (next.outcome == Outcome::rcpt_unclear && next.reply.starts_with('4'));
+        keep_most_telling(best, std::move(next));
+    }
+    if (!best.is_answer()) best.permanent = all_permanent;
     if (best.outcome > Outcome::unreachable)
         OutboundWatch(call_, settings_.blocked_after).record_connection();
     else if (dialed_)
         OutboundWatch(call_, settings_.blocked_after).record_failure(registered_domain(call_.envelope().sender.domain));
-    if (best.outcome == Outcome::unreachable && !passed_over_.empty()) best = {.reply = passed_over_};
+    if (best.outcome <= Outcome::unreachable && !passed_over_.empty()) best = {.reply = passed_over_};
     best.dialogue = std::move(dialogue_);
     return best;
 }
@@ -67,7 +76,7 @@ ProbeResult Callback::call_host(const std::string& host, std::size_t hosts_left)
             addresses.push_back(address);
     }
     if (found.addresses.empty())
-        best = {.outcome = Outcome::unreachable,
+        best = {.outcome = found.incomplete ? Outcome::dns_failure : Outcome::unreachable,
                 .host = host,
                 .reply = found.incomplete ? "its address could not be looked up" : "it has no address"};
     for (std::size_t i = 0; i < addresses.size() && best.outcome <= Outcome::unreachable; ++i) {

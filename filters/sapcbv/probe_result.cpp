@@ -8,8 +8,8 @@ namespace wcsap {
 namespace {
 
 constexpr auto outcome_names =
-    enum_names<ProbeResult::Outcome>("not-tried", "unreachable", "welcome-refused", "helo-refused", "needs-smtputf8",
-                                     "from-refused", "rcpt-unclear", "no-mailbox", "accepted");
+    enum_names<ProbeResult::Outcome>("not-tried", "dns-failure", "unreachable", "welcome-refused", "helo-refused",
+                                     "needs-smtputf8", "from-refused", "rcpt-unclear", "no-mailbox", "accepted");
 constexpr std::string_view claim_mark = "pending\n";
 constexpr std::size_t first_dialogue_field = 5;
 
@@ -54,7 +54,8 @@ ProbeResult probe_once(Call& call, const std::string& key, const std::function<P
         if (!stored.available || !is_free(stored.value)) continue;
         auto result = probe();
         result.time = call.time();
-        call.write(key, result.encode(), result.outcome == ProbeResult::Outcome::not_tried ? 0ms : lifetime_of(result));
+        call.write(key, result.encode(),
+                   result.outcome <= ProbeResult::Outcome::dns_failure ? 0ms : lifetime_of(result));
         return result;
     }
     return {.reply = "the store cannot be used, so probes cannot be limited"};

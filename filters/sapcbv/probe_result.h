@@ -9,6 +9,7 @@ struct ProbeResult {
     /// From the least to the most telling.
     enum class Outcome {
         not_tried,
+        dns_failure,
         unreachable,
         welcome_refused,
         helo_refused,

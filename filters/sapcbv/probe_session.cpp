@@ -1,6 +1,6 @@
 #include "filters/sapcbv/probe_session.h"
 
-#include "filters/sapcbv/refusal.h"
+#include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 
 #include <algorithm>
@@ -13,6 +13,12 @@ constexpr Millis goodbye_wait = 500ms;
 constexpr std::size_t longest_kept_line = 300;
 
 bool demands_tls(const SmtpReply& reply) { return reply.code() == 530 && contains(lowercase(reply.summary()), "tls"); }
+
+/// SapHost as it goes on the wire.
+std::string greeting_name(Call& call, const ProbeSettings& settings) {
+    const auto name = expand_probe_template(call, settings.own_name);
+    return parse_domain(name).value_or(name);
+}
 
 } // namespace
 
@@ -40,7 +46,7 @@ std::string expand_probe_template(Call& call, std::string_view text) {
 std::vector<Mailbox> probe_senders(Call& call, const ProbeSettings& settings) {
     const auto chosen = Mailbox::parse_loosely(expand_probe_template(call, settings.mail_from));
     if (!chosen.is_null()) return {chosen};
-    return {chosen, Mailbox::parse_loosely("postmaster@" + expand_probe_template(call, settings.own_name))};
+    return {chosen, Mailbox::parse_loosely("postmaster@" + greeting_name(call, settings))};
 }
 
 bool is_for_probe_sender(Call& call, const ProbeSettings& settings) {
@@ -90,7 +96,7 @@ std::optional<ProbeResult> ProbeSession::connect() {
 }
 
 std::optional<ProbeResult> ProbeSession::greet() {
-    const auto name = expand_probe_template(call_, settings_.own_name);
+    const auto name = greeting_name(call_, settings_);
     capabilities_ = send((use_ehlo_ ? "EHLO " : "HELO ") + name);
     if (use_ehlo_ && capabilities_.permanent()) capabilities_ = send("HELO " + name); // RFC 5321 3.2
     in_transaction_ = false;
@@ -138,8 +144,7 @@ ProbeResult ProbeSession::ask(const Mailbox& recipient, bool try_vrfy) {
     const bool sender_in_doubt =
         answer.outcome == Outcome::from_refused
             ? answer.permanent
-            : answer.outcome == Outcome::rcpt_unclear &&
-                  classify_refusal(last_reply_, recipient, senders_[sender_in_use_]) == RefusalCause::maybe_sender;
+            : answer.outcome == Outcome::rcpt_unclear && cause_of_refusal(recipient) == RefusalCause::maybe_sender;
     if (!sender_in_doubt || sender_in_use_ + 1 == senders_.size()) return answer;
     ++sender_in_use_;
     if (restart_transaction()) return answer;
@@ -161,9 +166,12 @@ ProbeResult ProbeSession::try_recipient(const Mailbox& recipient) {
     }
     const auto reply = send(format("RCPT TO:<{}>", recipient.wire()));
     if (reply.positive()) return result(Outcome::accepted, reply);
-    return result(classify_refusal(reply, recipient, sender) == RefusalCause::mailbox ? Outcome::no_mailbox
-                                                                                      : Outcome::rcpt_unclear,
+    return result(cause_of_refusal(recipient) == RefusalCause::mailbox ? Outcome::no_mailbox : Outcome::rcpt_unclear,
                   reply);
+}
+
+RefusalCause ProbeSession::cause_of_refusal(const Mailbox& recipient) const {
+    return classify_refusal(last_reply_, recipient, senders_[sender_in_use_], greeting_name(call_, settings_));
 }
 
 Strings ProbeSession::close() {

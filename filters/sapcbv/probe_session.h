@@ -1,6 +1,7 @@
 #pragma once
 
 #include "filters/sapcbv/probe_result.h"
+#include "filters/sapcbv/refusal.h"
 #include "wcsap/config/sections/cbv.h"
 
 namespace wcsap {
@@ -39,6 +40,8 @@ private:
     std::optional<ProbeResult> restart_transaction();
     SmtpReply send(const std::string& command, Millis patience);
     SmtpReply send(const std::string& command) { return send(command, settings_.socket_wait); }
+    /// Of the last reply.
+    [[nodiscard]] RefusalCause cause_of_refusal(const Mailbox& recipient) const;
     [[nodiscard]] ProbeResult result(Outcome outcome, const SmtpReply& reply) const;
 
     Call& call_;

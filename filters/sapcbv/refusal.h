@@ -13,7 +13,8 @@ enum class RefusalCause {
     maybe_sender, ///< Our probe's sender, or anything unclear: another sender may get an answer.
 };
 
-/// The addresses are left out of the reply first, so that their words count for nothing.
-RefusalCause classify_refusal(const SmtpReply& reply, const Mailbox& asked, const Mailbox& probe_sender);
+/// `own_name` is the one that we greeted with.
+RefusalCause classify_refusal(const SmtpReply& reply, const Mailbox& asked, const Mailbox& probe_sender,
+                              std::string_view own_name);
 
 } // namespace wcsap

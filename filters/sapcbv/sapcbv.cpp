@@ -119,6 +119,7 @@ Finding SapCbv::judge_probe(Call& call, const ProbeResult& result) const {
     case Outcome::from_refused: return unverified("cbv.from", settings_.on_from, "rescode_from");
     case Outcome::helo_refused: return unverified("cbv.helo", settings_.on_helo, "rescode_helo");
     case Outcome::welcome_refused: return unverified("cbv.welcome", settings_.on_welcome, "rescode_welcome");
+    case Outcome::dns_failure: return lookup_failed(sender.domain);
     case Outcome::unreachable:
         if (!OutboundWatch(call, settings_.blocked_after).may_be_blocked())
             return {"cbv.connect",

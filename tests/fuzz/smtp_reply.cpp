@@ -11,7 +11,8 @@ void fuzz(std::string_view input) {
         if (!reply) continue;
         require((reply->status == LinkStatus::ok) == (reply->code() >= 200 && reply->code() <= 599));
         require(!reply->offers("STARTTLS") || reply->positive());
-        require(classify_refusal(*reply, {"ann", "example.net"}, {}) != RefusalCause::mailbox || reply->permanent());
+        require(classify_refusal(*reply, {"ann", "example.net"}, {}, "mx.example.org") != RefusalCause::mailbox ||
+                reply->permanent());
         return;
     }
 }

@@ -14,24 +14,42 @@ SmtpReply reply_of(std::string_view text) {
 }
 
 bool proves(const std::string& text, const char* asked = "ann@example.net") {
-    return classify_refusal(reply_of(text), Mailbox::parse(asked), {"postmaster", "mx.example.org"}) ==
-           RefusalCause::mailbox;
+    return classify_refusal(reply_of(text), Mailbox::parse(asked), {"postmaster", "mx.example.org"},
+                            "mx.example.org") == RefusalCause::mailbox;
 }
 
 } // namespace
 
 TEST_CASE("refusals that are about the mailbox") {
     for (const std::string text :
-         {"550 5.1.1 <ann@example.net>: Recipient address rejected: User unknown in relay recipient table", "550 5.1.1",
+         {"550 5.1.1 <ann@example.net>: Recipient address rejected: User unknown in relay recipient table",
+          "550 5.1.1",
           "550 no such user",
           "550-5.1.1 The email account that you tried to reach does not exist.\n550 5.1.1 "
           "https://support.example/spam/?p=NoSuchUser",
           "550 5.1.10 RESOLVER.ADR.RecipientNotFound; Recipient not found by SMTP address lookup",
-          "550 Unrouteable address", "550 Requested action not taken: mailbox unavailable",
-          "550 sorry, no mailbox here by that name (#5.1.1)", "550 #5.1.0 Unknown recipient",
-          "550 5.2.1 This mailbox is disabled", "550 5.1.1 User not listed in Domino Directory",
+          "550 Unrouteable address",
+          "550 Requested action not taken: mailbox unavailable",
+          "550 sorry, no mailbox here by that name (#5.1.1)",
+          "550 #5.1.0 Unknown recipient",
+          "550 5.2.1 This mailbox is disabled",
+          "550 5.1.1 User not listed in Domino Directory",
           "553 5.3.0 <ann@example.net>... No such user here",
-          "554 delivery error: dd This user doesn't have an account", "551 5.1.6 Moved", "550 Invalid Recipient"}) {
+          "554 delivery error: dd This user doesn't have an account",
+          "551 5.1.6 Moved",
+          "550 Invalid Recipient",
+          "550 No such user at this domain",
+          "550 No such user on this host",
+          "550 5.1.1 User unknown (mx1.spam-filter.example)",
+          "550 5.1.1 User unknown [ip-10-0-0-5.ec2.internal] 10.0.0.5",
+          "550-5.1.1 <ann@example.net>: Recipient address rejected: User unknown\n550 5.1.1 Tell us the client "
+          "(203.0.113.5)",
+          "550 <ann@example.net> does not exist",
+          "550 User <ann@example.net> is not known",
+          "550 Not a valid mailbox",
+          "550 Unknown local part ann in <ann@example.net>",
+          "550 The e-mail address is no longer in use",
+          "550 5.5.0 Requested action not taken: mailbox unavailable (S2017062302)."}) {
         CAPTURE(text);
         CHECK(proves(text));
     }
@@ -64,6 +82,35 @@ TEST_CASE("refusals that prove nothing") {
                                    "550 This address does not send an unsigned reverse path",
                                    "550 Requested action not taken: mailbox unavailable (spam policy)",
                                    "553 sorry, that domain isn't in my list of allowed rcpthosts"}) {
+        CAPTURE(text);
+        CHECK_FALSE(proves(text));
+    }
+}
+
+TEST_CASE("a mailbox and a denial in one reply prove nothing if it is about something else") {
+    for (const std::string text : {"550 Mailbox unavailable: we are on a block list",
+                                   "550 5.1.1 Recipient address rejected: 203.0.113.5 found in x.example",
+                                   "550 5.1.1 Refused for [2001:db8::5]",
+                                   "550 5.1.1 See zen.spamhaus.org",
+                                   "550 Reverse lookup does not exist",
+                                   "550 Your address is not recognized",
+                                   "550 5.1.1 MX record for MX.example.org. does not exist",
+                                   "550 5.1.1 Mailbox overquota",
+                                   "550 Mailbox unavailable: size limit exceeded",
+                                   "550 Mailbox unavailable (graylisted)",
+                                   "550 Mailbox unavailable, try again in 5 minutes",
+                                   "550 5.4.4 Unroutable address",
+                                   "550 Unroutable address: DNS lookup timed out",
+                                   "550 5.3.0 Internal error: user database not found",
+                                   "550 5.5.1 Invalid recipient",
+                                   "550 Invalid command sequence for recipient",
+                                   "550 Recipient checks are disabled on this server",
+                                   "550 Invalid recipient for empty envelope from",
+                                   "550 Recipient address not valid for NDRs",
+                                   "550 Invalid or missing signature on recipient address",
+                                   "550 5.1.1 postmaster@mx.example.org: unknown user",
+                                   "550 <ann@example.net>: invalid",
+                                   "550 That does not exist"}) {
         CAPTURE(text);
         CHECK_FALSE(proves(text));
     }
