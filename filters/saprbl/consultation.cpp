@@ -59,8 +59,15 @@ void Consultation::ask_early() const {
         if (wants(RblSite::Subject::client_name)) ask_early_for_client_names(*call_);
     }
     if (!is_health_due()) return;
-    call_->ask_early(site_->never_listed());
+    call_->ask_early(never_listed(false));
     call_->ask_early(site_->always_listed());
+}
+
+/// A list can begin to list everything at any moment, so this answer must be as new as the listing that it vouches for.
+DnsQuestion Consultation::never_listed(bool after_fresh_listing) const {
+    auto question = site_->never_listed();
+    question.fresh = after_fresh_listing || is_health_due();
+    return question;
 }
 
 Consultation::Outcome Consultation::consult(Millis began) const {
@@ -69,7 +76,7 @@ Consultation::Outcome Consultation::consult(Millis began) const {
                 .detail =
                     format("is too slow, and rests for another {}", describe(known_.rests_until - call_->time()))};
     const auto patience = [&] { return settings_->slow_limit - (call_->elapsed() - began); };
-    auto health = is_suspended() && is_health_due() ? check_health(patience(), true) : std::nullopt;
+    auto health = is_suspended() && is_health_due() ? check_health(patience(), false) : std::nullopt;
     Outcome outcome{.result = Result::not_listed, .detail = "does not list it"};
     std::optional<DnsAnswer> timed;
     if (health.value_or(known_.health) != Health::lists_everything) {
@@ -85,9 +92,11 @@ Consultation::Outcome Consultation::consult(Millis began) const {
             if (outcome.result == Result::listed) break;
         }
         // No listing is believed without a look at the entry that must not exist.
-        if (outcome.result == Result::listed || is_health_due())
-            health =
-                check_health(outcome.result == Result::listed ? settings_->slow_limit : patience(), is_health_due());
+        const bool listed = outcome.result == Result::listed;
+        if (listed || is_health_due())
+            health = check_health(listed ? settings_->slow_limit : patience(), listed && !outcome.cached);
+        if (listed && call_->lookup(site_->never_listed()).unknown())
+            outcome = {.result = Result::unknown, .detail = outcome.detail + ", but its health could not be checked"};
     }
     learn(timed, health);
     if (health.value_or(known_.health) == Health::lists_everything) {
@@ -124,8 +133,9 @@ Consultation::Outcome Consultation::ask(const Subject& subject, Millis patience,
                               ? format("answers {}, which is not among its codes", join(answer.records, ", "))
                               : "does not list it"};
     Outcome outcome{Result::listed, subject.shown, format("lists {} as {}", subject.shown, join(listings, ", "))};
+    outcome.cached = answer.cached;
     if (!site_->settings().allows && !site_->settings().weight) {
-        call_->ask_early(site_->never_listed());
+        call_->ask_early(never_listed(!answer.cached));
         outcome.reason = printable(
             join(call_->lookup(site_->question(subject.prefix, DnsType::txt), settings_->slow_limit).records, "; "),
             longest_reason);
@@ -133,11 +143,11 @@ Consultation::Outcome Consultation::ask(const Subject& subject, Millis patience,
     return outcome;
 }
 
-std::optional<Health> Consultation::check_health(Millis patience, bool with_test_entry) const {
+std::optional<Health> Consultation::check_health(Millis patience, bool after_fresh_listing) const {
     const auto began = call_->elapsed();
-    const auto& never = call_->lookup(site_->never_listed(), patience);
+    const auto& never = call_->lookup(never_listed(after_fresh_listing), patience);
     if (!site_->read(never).listings.empty()) return Health::lists_everything;
-    if (never.unknown() || !with_test_entry) return std::nullopt;
+    if (never.unknown() || !is_health_due()) return std::nullopt;
     const auto& always = call_->lookup(site_->always_listed(), patience - (call_->elapsed() - began));
     if (always.unknown()) return std::nullopt;
     return always.records.size() > site_->read(always).errors.size() ? Health::good : Health::no_test_entry;

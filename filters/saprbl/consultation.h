@@ -15,6 +15,7 @@ public:
         std::string detail{};
         /// The list's own words, from its TXT record.
         std::string reason{};
+        bool cached = false;
     };
 
     Consultation(Call& call, const ListSite& site, const RblSettings& settings);
@@ -36,8 +37,9 @@ private:
     [[nodiscard]] bool is_suspended() const { return known_.health == SiteRecord::Health::lists_everything; }
     [[nodiscard]] bool wants(RblSite::Subject subject) const;
     [[nodiscard]] std::vector<Subject> subjects(bool with_client_name) const;
+    [[nodiscard]] DnsQuestion never_listed(bool after_fresh_listing) const;
     [[nodiscard]] Outcome ask(const Subject& subject, Millis patience, std::optional<DnsAnswer>& timed) const;
-    [[nodiscard]] std::optional<SiteRecord::Health> check_health(Millis patience, bool with_test_entry) const;
+    [[nodiscard]] std::optional<SiteRecord::Health> check_health(Millis patience, bool after_fresh_listing) const;
     void learn(const std::optional<DnsAnswer>& timed, std::optional<SiteRecord::Health> health) const;
 
     Call* call_;

@@ -18,7 +18,7 @@ bool is_error_code(const IpAddress& code) {
 ListSite::ListSite(RblSite site, const std::vector<IpRange>& usual_codes) : site_(std::move(site)) {
     if (!site_.codes.empty()) return;
     if (site_.allows) {
-        // Allow lists put a category in the third octet, and answer 127.0.0.255 to those they do not serve.
+        // Allow lists put a category in the third octet.
         site_.codes = {*IpRange::parse("127.0.0.2-127.0.0.254"), *IpRange::parse("127.0.2.0-127.0.255.254")};
         return;
     }
@@ -39,7 +39,8 @@ DnsQuestion ListSite::question(const std::string& prefix, DnsType type) const {
 ListSite::Reading ListSite::read(const DnsAnswer& answer) const {
     Reading reading;
     for (const auto& code : answer.addresses()) {
-        if (is_error_code(code))
+        // Allow lists answer 127.0.0.255 to resolvers that they do not serve.
+        if (is_error_code(code) || (site_.allows && code.text() == "127.0.0.255"))
             reading.errors.push_back(code.text());
         else if (std::any_of(site_.codes.begin(), site_.codes.end(),
                              [&](const auto& range) { return range.contains(code); }))

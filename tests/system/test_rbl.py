@@ -126,3 +126,27 @@ def test_weights_add_up(site, dns):
         dns.add(f"{CLIENT}.{zone}.example", A="127.0.0.2")
     assert site.reply() == "550 5.7.1 Rejected by WCSAP SCORE: the sender scores 8"
     assert site.set(ScoreReject=9).reply() == NO_DECISION
+
+
+def test_a_healthy_list_that_turns_to_listing_everything_is_not_believed_once(site, dns):
+    assert site.reply() == NO_DECISION
+    dns.add("*.bl.example", A="127.0.0.2")
+    result = site.check(IP="192.0.2.11")
+    assert result.reply == NO_DECISION and "is suspended" in result.stderr
+
+
+def test_a_listing_needs_an_answer_for_the_never_listed_entry_and_is_then_cached_with_it(site, dns):
+    dns.add(f"{CLIENT}.bl.example", A="127.0.0.2")
+    dns.fail("1.0.0.127.bl.example")
+    assert site.finding("RBL") == "unknown"
+    dns.heal()
+    assert site.check().status == 1
+    dns.questions.clear()
+    assert site.check().status == 1 and dns.questions == []
+
+
+def test_an_allow_list_that_does_not_serve_us_could_not_be_consulted(site, dns):
+    dns.add(f"{CLIENT}.bl.example", A="127.0.0.2")
+    dns.add("*.wl.example", A="127.0.0.255")
+    result = site.set(CheckRBLSite=["bl.example", "wl.example allow=yes"]).check()
+    assert result.reply.startswith("451 ") and "wl.example answers 127.0.0.255" in result.stderr

@@ -33,6 +33,8 @@ struct DnsQuestion {
     std::string public_name{};
     /// Removed from the answer's text.
     std::string secret{};
+    /// A cached answer will not do. Of the equal questions in one call, the first decides this.
+    bool fresh = false;
 
     [[nodiscard]] const std::string& shown() const { return public_name.empty() ? name : public_name; }
     bool operator==(const DnsQuestion& other) const { return type == other.type && name == other.name; }

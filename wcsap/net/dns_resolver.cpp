@@ -52,7 +52,7 @@ void DnsResolver::ask_early(const DnsQuestion& question, FollowUp follow_up) {
 DnsResolver::Slot& DnsResolver::slot_for(const DnsQuestion& question) {
     for (auto& slot : slots_)
         if (slot.question == question) return slot;
-    return slots_.emplace_back(Slot{question, cache_.find(question)});
+    return slots_.emplace_back(Slot{question, question.fresh ? std::nullopt : cache_.find(question)});
 }
 
 void DnsResolver::start(Slot& slot) {

@@ -44,6 +44,7 @@ void ListTally::add_answer(const DnsEvidence& dns) {
         const auto [listings, errors] = entry.site.read(dns.answer);
         if (dns.name == entry.never_listed) {
             if (!listings.empty()) part.tested = Health::lists_everything;
+            part.unchecked = dns.answer.unknown();
         } else if (dns.name == entry.always_listed) {
             if (!dns.answer.unknown() && !part.tested)
                 part.tested = dns.answer.records.size() > errors.size() ? Health::good : Health::no_test_entry;
@@ -64,9 +65,9 @@ void ListTally::close_call(Entry& entry, WallTime time) {
     const bool believed = health != Health::lists_everything;
     if (part.asked) {
         ++entry.totals.asked;
-        if (part.listed && believed)
+        if (part.listed && believed && !part.unchecked)
             ++entry.totals.hits;
-        else if (part.failed || !believed)
+        else if (part.failed || part.listed || !believed)
             ++entry.totals.failures;
     }
     // A call that merely read the list's record does not show that a refusal has ended.

@@ -18,6 +18,8 @@ private:
     struct Part {
         bool asked = false;
         bool listed = false;
+        /// Its never-listed entry got no answer, so a listing was not believed.
+        bool unchecked = false;
         bool failed = false;
         bool refused = false;
         std::optional<SiteRecord> stored{};

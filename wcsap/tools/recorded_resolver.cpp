@@ -36,7 +36,7 @@ Millis RecordedResolver::in_flight(const Piece<DnsEvidence>& piece) const {
 DnsAnswer RecordedResolver::lookup(const DnsQuestion& question, Millis patience) {
     const auto* piece = find(question);
     if (piece == nullptr) {
-        if (is_advisory(question)) return {DnsStatus::failed};
+        if (is_advisory(question)) return {is_never_listed(question) ? DnsStatus::no_domain : DnsStatus::failed};
         throw Undetermined("a DNS answer that was not recorded", shown(question.type, question.shown()));
     }
     const auto began = clock_.now();
@@ -81,6 +81,11 @@ bool RecordedResolver::is_advisory(const DnsQuestion& question) const {
         if (question.type == DnsType::txt) return std::any_of(pieces_.begin(), pieces_.end(), is_its_listing);
         return question == list.never_listed() || question == list.always_listed();
     });
+}
+
+bool RecordedResolver::is_never_listed(const DnsQuestion& question) const {
+    return std::any_of(settings_.rbl.sites.begin(), settings_.rbl.sites.end(),
+                       [&](const RblSite& site) { return question == ListSite(site, {}).never_listed(); });
 }
 
 /// Whether the query would have ended in the same way under today's DNSTimeout.
