@@ -29,7 +29,7 @@ ClientNames look_up_client_names(Call& call) {
     const auto& client = call.envelope().client;
     const auto& pointers = call.lookup(pointer_question(call));
     ask_early_for_addresses(call, pointers);
-    ClientNames names{names_in(pointers), {}, pointers.unknown()};
+    ClientNames names{names_in(pointers), {}, pointers.unknown() || pointers.records.size() > most_pointer_names};
     for (const auto& name : names.claimed) {
         const auto& answer = call.lookup({name, address_type(client)});
         const auto addresses = answer.addresses();

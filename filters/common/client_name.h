@@ -10,7 +10,7 @@ struct ClientNames {
     Strings claimed;
     /// Those that resolve back to the client.
     Strings confirmed;
-    /// A look-up failed, so there may be more.
+    /// A look-up failed, or there were too many names to try, so there may be more.
     bool incomplete = false;
 
     /// A confirmed name, else a claimed one, else nothing.

@@ -13,7 +13,12 @@ using spf::Result;
 
 void MatchFilter::ask_early(Call& call) const { spf::ask_early(call, spf::sender_identity(call.envelope()).domain); }
 
-void MatchFilter::run(Call& call) const { call.report(judge(call)); }
+void MatchFilter::run(Call& call) const {
+    auto finding = judge(call);
+    if (finding.uncertain && settings_.match_points < 0)
+        call.doubt("MATCH, which might have taken points off, could not find out");
+    call.report(std::move(finding));
+}
 
 Finding MatchFilter::judge(Call& call) const {
     const auto& published = spf_->sender(call);

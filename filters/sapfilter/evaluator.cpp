@@ -29,17 +29,35 @@ std::string part_of(const Mailbox& mailbox, Field::Part part) {
 } // namespace
 
 Truth Evaluator::matches(const Rule& rule) {
-    const auto with = [&](Names names) {
-        names_ = names;
-        remarks_.clear();
-        return test(rule.condition);
-    };
     // The reverse name is looked up only if the rule hangs on it.
-    auto result = with(Names::not_looked_up);
-    if (result == Truth::unknown) result = with(Names::confirmed);
+    auto result = test_with(rule, Names::not_looked_up);
+    if (result == Truth::unknown) result = test_confirmed_names(rule);
     // A name that does not resolve back can count against the client, never for it.
-    if (result == Truth::no && names_ == Names::confirmed && !rule.is_lenient()) result = with(Names::claimed);
+    if (result == Truth::no && names_ == Names::confirmed && !met_confirmed_name_ && !rule.is_lenient())
+        result = test_with(rule, Names::claimed);
     return result;
+}
+
+Truth Evaluator::test_with(const Rule& rule, Names names, std::size_t which) {
+    names_ = names;
+    which_name_ = which;
+    met_confirmed_name_ = false;
+    remarks_.clear();
+    return test(rule.condition);
+}
+
+/// Of several names, one is enough for the client, and it takes all to count against it.
+Truth Evaluator::test_confirmed_names(const Rule& rule) {
+    auto result = test_with(rule, Names::confirmed);
+    if (!met_confirmed_name_) return result;
+    const auto& names = client_names(call_);
+    const auto settled = truth(rule.is_lenient());
+    for (std::size_t i = 1; i < names.confirmed.size() && result != settled; ++i)
+        if (const auto next = test_with(rule, Names::confirmed, i); next == settled || next == Truth::unknown)
+            result = next;
+    if (result == settled || !names.incomplete) return result;
+    remarks_ = {"not all of the client's names could be looked up"};
+    return Truth::unknown;
 }
 
 std::string Evaluator::expand(const Template& text) {
@@ -128,7 +146,9 @@ Evaluator::Value Evaluator::value_of(Field field) {
 Evaluator::Value Evaluator::client_name() {
     if (names_ == Names::not_looked_up && !call_.envelope().client_name) return {Truth::unknown};
     const auto& names = client_names(call_);
-    if (!names.confirmed.empty() || (names_ == Names::claimed && names.best())) return {Truth::yes, *names.best()};
+    met_confirmed_name_ = !names.confirmed.empty();
+    if (met_confirmed_name_) return {Truth::yes, names.confirmed[which_name_]};
+    if (names_ == Names::claimed && names.best()) return {Truth::yes, *names.best()};
     if (!names.unknown()) return {Truth::no};
     remarks_.emplace_back("the client's name could not be looked up");
     return {Truth::unknown};

@@ -26,6 +26,8 @@ private:
         std::string text{};
     };
 
+    Truth test_with(const Rule& rule, Names names, std::size_t which = 0);
+    Truth test_confirmed_names(const Rule& rule);
     Truth test(const Condition& condition);
     Truth test(const Comparison& comparison);
     Truth test(const Equals& equals, const std::string& value);
@@ -38,6 +40,8 @@ private:
 
     Call& call_;
     Names names_ = Names::not_looked_up;
+    std::size_t which_name_ = 0;
+    bool met_confirmed_name_ = false;
     Strings remarks_;
 };
 

@@ -16,6 +16,8 @@ void SapSpf::run(Call& call) const {
     // The sender first: a slow HELO domain must not use up its time.
     const auto* outcome = &spf_->sender(call);
     auto finding = finding_for(*outcome, call.envelope().client);
+    if (finding.uncertain && outcome->result != Result::pass && (settings_.accept_pass || settings_.pass_points < 0))
+        call.doubt("SPF, which might have passed, could not be evaluated");
     if (settings_.test_helo && outcome->result != Result::fail) {
         const auto& helo = spf_->helo(call);
         call.note(format("the HELO name gives {}", name_of(helo.result)));

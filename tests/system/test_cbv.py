@@ -220,3 +220,37 @@ def test_no_server_holds_a_call_past_its_deadline(site, mx, chunk, pause):
 
     mx.replies["RCPT"] = endless
     assert site.set(TotalWaitTime=2, SocketWaitTime="1h").finding("CBV") == "rcpt_fail"
+
+
+def test_a_failure_to_look_up_the_mx_host_is_not_remembered(site, dns, mx):
+    dns.fail("mx.example.net")
+    assert site.reply().startswith("451 4.4.3 ")
+    dns.heal()
+    assert site.finding("CBV") == "verified"
+
+
+@pytest.mark.parametrize("first, second, sender, expected", [
+    ({"RCPT": "451 4.7.1 greylisted"}, {}, NOBODY, "250 rcpt_fail"), ({"RCPT": "451 4.7.1 greylisted"}, {}, "ann@example.net", "250 verified"),
+    ({"GREETING": "554 No"}, {"GREETING": "421 Busy"}, NOBODY, "451 welcome"), ({"GREETING": "554 No"}, {"GREETING": "554 No"}, NOBODY, "550 welcome")])
+def test_a_hosts_try_later_is_not_overruled_by_another(site, dns, mx, running, first, second, sender, expected):
+    backup = running(MailServer("198.51.100.26"))
+    dns.add("example.net", MX="20 backup.example.net")
+    dns.add("backup.example.net", A=backup.address)
+    mx.replies, backup.replies = first, second
+    document = site.set(rescode_welcome=550).check(FROM=sender, JSON=1).json
+    assert f"{document['code']} {document['tests'][0]['result']}" == expected and len(backup.sessions) == 1
+
+
+def test_saphost_goes_on_the_wire_as_a_valid_name(site, mx):
+    site.set(SapHost="mx.Bücher.example.").check()
+    assert mx.commands[0] == "EHLO mx.xn--bcher-kva.example"
+
+
+@pytest.mark.parametrize("record, failing", [("v=spf1 ptr ~all", "PTR"), ("v=spf1 +all", "TXT")])
+def test_no_rejection_where_spf_might_have_accepted(site, dns, mx, record, failing):
+    dns.add("example.net", TXT=record)
+    dns.fail("", kind=failing)
+    site.set(CheckingOrder="SPF CBV", rescode_spf_temperror=250)
+    assert site.reply(FROM=NOBODY).startswith("451 4.1.7 ")
+    assert site.set(**{"Accept-SPF-Pass": False}).reply(FROM=NOBODY).startswith("550 5.1.7 ")
+    assert site.set(SPFPassScore=-3).reply(FROM=NOBODY).startswith("451 4.1.7 ")

@@ -153,3 +153,17 @@ def test_scores_and_thresholds(site, dns, record, verdict, parts):
                              SPFPassScore=-4, SPFSoftFailScore=2, SPFFailScore=6, ScoreDefer=5, ScoreQuarantine=7)
     assert site.check(JSON=1).json["action"] == verdict
     assert "flt.score +3, flt.score -1, rdns.missing +3" in site.log and parts in site.log
+
+
+def test_rdns_does_not_take_no_name_for_a_name_nor_untried_names_for_none(site, dns):
+    enable(site, "RDNS")
+    assert [site.check(HDN=name).status for name in ("unknown", "[192.0.2.10]", "out.example.net")] == [1, 1, 0]
+    dns.add("11.2.0.192.in-addr.arpa", PTR=[f"{letter}.example" for letter in "abcdefghijk"])
+    dns.add("k.example", A="192.0.2.11")
+    assert site.reply(IP="192.0.2.11") == NO_DECISION
+
+
+def test_no_rejection_where_match_might_have_taken_points_off(site, dns):
+    enable(site, "FLT", "MATCH").set(FLTAction=None, MATCHPassScore=-5, ScoreReject=10).rules("Score 10")
+    dns.fail(POINTER)
+    assert site.check().status == 2 and site.set(MATCHPassScore=0).check().status == 1

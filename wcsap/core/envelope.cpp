@@ -45,7 +45,10 @@ Envelope Envelope::parse(const Request& request) {
     if (const auto text = request.given(Parameter::rcpt)) envelope.recipient = Mailbox::parse_loosely(*text);
     if (const auto text = request.given(Parameter::ldn)) envelope.local_name = canonical_name(*text);
     if (const auto text = request.given(Parameter::lip)) envelope.local_address = parse_address(Parameter::lip, *text);
-    if (const auto text = request.given(Parameter::hdn)) envelope.client_name = canonical_name(*text);
+    // For a client without a name, Postfix says "unknown" and Sendmail gives the address.
+    if (const auto text = request.given(Parameter::hdn);
+        text && !iequals(*text, "unknown") && !IpAddress::parse_any(*text))
+        envelope.client_name = canonical_name(*text);
     envelope.listed_by_caller = request.flag(Parameter::rbl);
     envelope.may_relay = request.flag(Parameter::relay);
     envelope.debug_level = static_cast<int>(request.count(Parameter::debug, 10).value_or(0));
