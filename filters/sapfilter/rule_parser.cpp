@@ -78,10 +78,10 @@ private:
 
     /// A mistyped field must not pass for plain text.
     [[nodiscard]] Template parse_value(std::string_view value, std::size_t start) const {
-        const auto inner =
-            value.size() > 2 && value.starts_with('%') && value.ends_with('%') ? value.substr(1, value.size() - 2) : "";
-        if (!inner.empty() && std::all_of(inner.begin(), inner.end(), is_alphanumeric))
-            return {known_field(inner, start)};
+        const auto pieces = split(value, '%');
+        for (std::size_t i = 1; i + 1 < pieces.size(); ++i)
+            if (!pieces[i].empty() && span_of<is_alphanumeric>(pieces[i]) == pieces[i].size())
+                static_cast<void>(known_field(pieces[i++], start));
         return parse_template(canonical_entry(value));
     }
 

@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from harness.site import NO_DECISION
 
 POINTER = "10.2.0.192.in-addr.arpa"
@@ -66,3 +67,25 @@ def test_the_originals_layout(scratch, site):
                            f"DNSServer {site.settings['DNSServer']}\r\n", encoding="utf-16")
     result = site.check(FROM="ann@xn--bcher-kva.example")
     assert result.status == 1 and "EnableCEPCheck is obsolete" in result.stderr
+
+
+@pytest.mark.parametrize("rules, healthy, failing", [
+    ("Accept if %HDN% in .partner.example\nReject", 250, 451), ("Reject if %HDN% not in .partner.example", 250, 250),
+    ("Reject if %HDN% in .example", 550, 250), ("Accept if %HDN% in .other.example\nReject", 550, 451)])
+def test_each_of_several_confirmed_names_counts(site, dns, rules, healthy, failing):
+    for name in ("a.hoster.example", "mail.partner.example"):
+        dns.add(POINTER, PTR=name)
+        dns.add(name, A="192.0.2.10")
+    site.set(CheckingOrder="FLT").rules(rules)
+    dns.fail("partner.example")
+    assert site.check(JSON=1).json["code"] == failing
+    dns.heal()
+    assert site.check(JSON=1).json["code"] == healthy
+
+
+def test_values_that_would_match_everyone_by_mistake(site):
+    site.set(CheckingOrder="FLT").rules('Reject if %FROMUSER% = *. or %CDN% in "*."')
+    assert site.reply() == NO_DECISION and site.check(FROM='"ann."@example.net').status == 1
+    site.rules("Reject if %CDN% != *.%FROMDOMIAN%")
+    result = site.tool("check-config")
+    assert result.status == 78 and ":1:20: there is no field %FROMDOMIAN%; did you mean FROMDOMAIN?" in result.stderr

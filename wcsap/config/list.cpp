@@ -50,7 +50,8 @@ const List::Format List::plain{"plain", read_plain_line};
 std::string canonical_entry(std::string_view text) {
     if (text.starts_with('<') && text.ends_with('>')) text = text.substr(1, text.size() - 2);
     if (text.starts_with('"')) return lowercase(Mailbox::parse_loosely(text).text());
-    if (text.size() > 1 && text.ends_with('.')) text.remove_suffix(1);
+    // Without its dot, "*." would match everything.
+    if (text.size() > 1 && text.ends_with('.') && !text.ends_with("*.")) text.remove_suffix(1);
     if (is_ascii(text)) return lowercase(text);
     const auto domain_start = text.rfind('@') + 1;
     Strings labels;
