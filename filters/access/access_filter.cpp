@@ -35,6 +35,16 @@ Finding finding_for_policy(const Hit& hit, const Mailbox& recipient) {
             .setting = hit.place};
 }
 
+/// Whether an entry for the client's name comes before one for its network.
+bool outranks(const Hit& name, const Hit& network) {
+    const std::string_view entry = name.pattern;
+    const auto domain = entry.substr(entry.starts_with("*.") ? 1 : 0);
+    if (domain.find_first_of("*?") != std::string_view::npos) return false;
+    if (!domain.starts_with('.')) return true;
+    // Neither of a domain and a network is the more specific, so the milder wins.
+    return name.effect == Effect::allow || network.effect == Effect::block || network.specificity == 0;
+}
+
 } // namespace
 
 void AccessFilter::run(Call& call) const {
@@ -68,29 +78,30 @@ Finding AccessFilter::judge(Call& call) const {
 std::optional<Finding> AccessFilter::consult(Call& call, const std::string& owner) const {
     const auto& envelope = call.envelope();
     // The client first: its address cannot be forged, and a sender can.
-    if (const auto hit = find_client(call, owner))
-        return finding_for(*hit, Subject::client, envelope.client.text(), owner);
+    const auto client = find_client(call, owner);
     // Before MAIL FROM, an empty FROM is not the null sender.
-    if (iequals(envelope.request.given(Parameter::state).value_or(""), "CONNECT")) return std::nullopt;
-    if (const auto hit = lists_->find(Subject::sender, envelope.sender.text(), owner))
-        return finding_for(*hit, Subject::sender, envelope.sender.is_null() ? "<>" : envelope.sender.wire(), owner);
-    return std::nullopt;
+    const bool has_sender = !iequals(envelope.request.given(Parameter::state).value_or(""), "CONNECT");
+    if (has_sender && (!client || client->effect == Effect::quarantine))
+        if (const auto hit = lists_->find(Subject::sender, envelope.sender.text(), owner);
+            hit && (!client || hit->effect == Effect::block))
+            return finding_for(*hit, Subject::sender, envelope.sender.is_null() ? "<>" : envelope.sender.wire(), owner);
+    if (!client) return std::nullopt;
+    return finding_for(*client, Subject::client, envelope.client.text(), owner);
 }
 
-/// One address is more specific than any name, and a name more specific than a network.
 std::optional<Hit> AccessFilter::find_client(Call& call, const std::string& owner) const {
     const auto& client = call.envelope().client;
     auto by_address = lists_->find(client, owner);
     if ((by_address && by_address->specificity > client.bits()) || !lists_->has_client_names(owner)) return by_address;
     const auto& names = client_names(call);
-    if (names.unknown()) call.doubt("the client's name, which an access list needs, could not be looked up");
+    if (names.incomplete) call.doubt("the client's name, which an access list needs, could not be looked up");
     std::optional<Hit> by_name;
     for (const auto& name : names.confirmed.empty() ? names.claimed : names.confirmed) {
         auto hit = lists_->find(Subject::client, name, owner);
         if (!hit || (hit->effect == Effect::allow && names.confirmed.empty())) continue;
         if (!by_name || hit->specificity > by_name->specificity) by_name = std::move(hit);
     }
-    return by_name ? by_name : by_address;
+    return by_name && (!by_address || outranks(*by_name, *by_address)) ? by_name : by_address;
 }
 
 } // namespace wcsap

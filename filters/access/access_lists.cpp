@@ -43,6 +43,14 @@ std::optional<AccessLists::Hit> AccessLists::recipient_policy(const Mailbox& rec
     const auto scope = AccessEntry::scope_of(AccessEntry::Subject::recipient, "");
     const auto address = recipient.text();
     auto site = most_specific(std::string_view(address), scope, true, false);
+    // bob+shop@ is bob's, unless it has a line of its own. It must not fall to its domain's =nak.
+    if (const auto plus = recipient.local.find('+', 1);
+        plus != std::string::npos && !(site && iequals(site->pattern, address))) {
+        const auto base = Mailbox{recipient.local.substr(0, plus), recipient.domain}.text();
+        if (auto named = most_specific(std::string_view(base), scope, true, false);
+            named && iequals(named->pattern, base))
+            site = std::move(named);
+    }
     if (!site || site->effect == AccessEntry::Effect::nak) return site;
     const auto own = most_specific(std::string_view(address), scope, false, true);
     return own && own->effect != AccessEntry::Effect::nak && iequals(own->pattern, address) ? own : site;

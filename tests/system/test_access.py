@@ -19,6 +19,13 @@ def cause(site, access, recipients="", personal="", **parameters):
     ("block client .example\nTRUST Client .isp.example", "250 client_allow"),
     ("allow client .isp.example\nblock client out.isp.example", "550 client_block"),
     ("block client 192.0.2.0/24\nallow client .isp.example", "250 client_allow"),
+    ("block client 192.0.2.0/24\nallow client *.isp.example", "250 client_allow"),
+    ("allow client 192.0.2.8/30\nblock client .example", "250 client_allow"),
+    ("allow client 192.0.2.0/24\nblock client out.isp.example", "550 client_block"),
+    ("allow client 192.0.2.0/24\nblock client *", "250 client_allow"),
+    ("block client 192.0.2.0/24\nallow client out*", "550 client_block"),
+    ("quarantine client 192.0.2.0/24\nblock sender ann@example.net", "550 sender_block"),
+    ("quarantine client 192.0.2.0/24\nallow sender ann@example.net", "250 client_quarantine"),
     ("block client 192.0.2.10\nallow client .isp.example", "550 client_block"),
     ("block sender @example.net\nallow sender ann@example.net", "250 sender_allow"),
     ("allow sender .net\nquarantine sender example.net", "250 sender_quarantine"),
@@ -48,7 +55,8 @@ def test_names_are_looked_up_only_if_an_entry_needs_them(site, dns):
 
 @pytest.mark.parametrize("recipient, expected", [("bob@example.org", "250 pass"), ("cy@example.org", "550 flt.reject"),
                                                  ("ted@example.com", "550 nak"), ("al@example.com", "550 flt.reject"),
-                                                 ("x@unlisted.example", "550 flt.reject")])
+                                                 ("x@unlisted.example", "550 flt.reject"), ("al+shop@example.com", "550 flt.reject"),
+                                                 ("ted+al@example.com", "550 nak"), ("bob+x@example.org", "250 pass")])
 def test_recipient_list(site, recipient, expected):
     recipients = "@example.org =filt\nBob@Example.org\t= PASS ; on request\n@example.com =nak\nal@example.com=filt\n"
     assert cause(site, "", recipients, RCPT=recipient) == expected
@@ -78,3 +86,10 @@ def test_a_bad_line_is_named(site, line, complaint):
     site.write("access.txt", f"; note\n{line}\n")
     result = site.set(AccessList="access.txt").tool("check-config")
     assert result.status == 78 and "access.txt:2: " in result.stderr and complaint in result.stderr
+
+
+def test_a_name_that_might_have_been_allowed_turns_a_block_into_a_deferral(site, dns):
+    dns.add(POINTER, PTR=["a.hoster.example", "mail.partner.example"])
+    dns.add("a.hoster.example", A="192.0.2.10")
+    dns.fail("partner.example")
+    assert cause(site, "allow client .partner.example\nblock client 192.0.2.0/24") == "451 client_block"
