@@ -32,12 +32,21 @@ std::string_view without_srs(std::string_view local) {
                : local;
 }
 
-/// A number, or a long run of letters and digits. "ann2" is a name.
-bool is_serial(std::string_view token) {
+constexpr bool is_hex_digit(char c) { return is_digit(c) || (c >= 'a' && c <= 'f'); }
+
+/// A number, a piece of a UUID, or a long run of letters and digits becomes "#". "ann2" is a name.
+/// Folding too much only spares some sender a delay; folding too little defers its mail for ever.
+std::string fold_token(std::string_view token, bool among_digits) {
+    constexpr std::size_t shortest_number = 4;
     constexpr std::size_t shortest_id = 8;
+    constexpr std::size_t longest_name = 19;
     const auto digits = static_cast<std::size_t>(std::count_if(token.begin(), token.end(), is_digit));
-    return digits > 0 && (digits == token.size() || (token.size() >= shortest_id && digits >= 2 &&
-                                                     !all_digits(token.substr(token.size() - digits))));
+    const auto name = token.substr(0, token.find_last_not_of("0123456789") + 1);
+    const auto last_digits = token.size() - name.size();
+    const bool is_hex = among_digits && token.size() >= shortest_number && span_of<is_hex_digit>(token) == token.size();
+    const bool is_id = token.size() > longest_name || (token.size() >= shortest_id && digits > last_digits);
+    if (name.empty() || is_hex || is_id) return "#";
+    return last_digits >= shortest_number ? std::string(name) + '#' : std::string(token);
 }
 
 } // namespace
@@ -48,10 +57,11 @@ std::string fold_sender(const Mailbox& sender) {
     local = local.substr(0, local.find('+', 1));
     // An address that is only a number, as at some large providers, is a name.
     if (all_digits(local)) return Mailbox{std::string(local), sender.domain}.text();
+    const bool has_digits = std::any_of(local.begin(), local.end(), is_digit);
     std::string folded;
     while (!local.empty()) {
         const std::string_view token(local.begin(), std::find_if_not(local.begin(), local.end(), is_alphanumeric));
-        folded += token.empty() ? local.substr(0, 1) : is_serial(token) ? "#" : token;
+        folded += token.empty() ? std::string(1, local.front()) : fold_token(token, has_digits);
         local.remove_prefix(std::max<std::size_t>(token.size(), 1));
     }
     return Mailbox{folded, sender.domain}.text();

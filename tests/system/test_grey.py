@@ -68,9 +68,10 @@ def test_who_is_never_greylisted(site, parameters):
 def test_a_real_postfix_retries_through_a_second_daemon(scratch, dns, running):
     redis = running(Redis(scratch))
     receivers = []
-    for number in 1, 2:
+    # The first never lets it through, however many retries reach it before it stops.
+    for number, delay in (1, "1h"), (2, "1s"):
         site = Site(scratch / f"site{number}", DNSServer=dns.address, Store=redis.url, PolicyListen=f"127.0.0.1:1004{number}",
-                    CheckingOrder="SPF GREY", EnableGREYCheck=True, GreyDelay="1s")
+                    CheckingOrder="SPF GREY", EnableGREYCheck=True, GreyDelay=delay)
         running(Daemon(site))
         main = recipe("postfix.md", "smtpd_recipient_restrictions").replace("10040", f"1004{number}")
         receivers.append(Postfix(scratch / f"mx{number}", f"198.51.100.{number}", main=main))
