@@ -199,3 +199,12 @@ def test_500_connections_with_100_stuck_do_not_delay_the_others(site, dns, mx, r
     assert site.log.count("\nend ") == 400
     mx.closing.set()
     assert all(client.receive().startswith("PREPEND Received-SPF: none") for client in stuck)
+
+
+def test_recipients_that_were_accepted_are_not_judged_again_as_one(site, running):
+    site.set(CheckingOrder="FLT").rules("Accept if %RCPT% = *@example.org\nReject")
+    running(Daemon(site))
+    client = running(PolicyClient(PORT))
+    assert [client.ask(instance="1", recipient=f"{name}@example.org") for name in ("bob", "cy")] == ["DUNNO"] * 2
+    assert client.ask(instance="1", protocol_state="DATA", recipient="") == "DUNNO"
+    assert client.ask(instance="2", protocol_state="DATA", recipient="").startswith("550")

@@ -18,6 +18,7 @@ constexpr Millis last_wait = 1s;
 
 struct MessageState {
     std::int64_t recipients = 0;
+    std::int64_t accepted_recipients = 0;
     /// The request that was accepted last.
     std::string accepted;
     /// The names of the headers that were prepended or are waiting, each with its colon.
@@ -26,14 +27,14 @@ struct MessageState {
 
     static MessageState decode(const std::optional<std::string>& value) {
         const Fields fields(value);
-        MessageState state{fields.number(0), fields.text(1), fields.text(2), {}};
-        for (std::size_t i = 3; i < fields.size(); ++i) state.waiting_headers.push_back(fields.text(i));
+        MessageState state{fields.number(0), fields.number(1), fields.text(2), fields.text(3), {}};
+        for (std::size_t i = 4; i < fields.size(); ++i) state.waiting_headers.push_back(fields.text(i));
         return state;
     }
 
     [[nodiscard]] std::string encode() const {
-        return format("{}\n{}\n{}{}{}", recipients, accepted, known_headers, waiting_headers.empty() ? "" : "\n",
-                      join(waiting_headers, "\n"));
+        return format("{}\n{}\n{}\n{}{}{}", recipients, accepted_recipients, accepted, known_headers,
+                      waiting_headers.empty() ? "" : "\n", join(waiting_headers, "\n"));
     }
 
     void add_headers(const Strings& headers) {
@@ -105,8 +106,10 @@ std::string PolicyService::answer(const PolicyRequest& request) {
     const auto state = uppercase(request.get("protocol_state"));
     const auto asked = format("{} {}", state, request.get("recipient"));
     std::string action;
+    // After RCPT, Postfix names no recipient if there are several. Each has been judged under its own policy.
+    const bool all_judged = message.accepted_recipients > 0 && request.get("recipient").empty();
     // A second check_policy_service line asks the same again, to fetch a second header.
-    if (message.accepted != asked) {
+    if (message.accepted != asked && !all_judged) {
         auto call = request.to_request();
         if (state == "RCPT" && !instance.empty()) call.set(Parameter::trcpt, std::to_string(++message.recipients));
         const auto record = runtime_.decide(std::move(call), "policy");
@@ -116,6 +119,7 @@ std::string PolicyService::answer(const PolicyRequest& request) {
         else if (verdict.action == Action::quarantine)
             action = printable(format("HOLD Held by WCSAP {}: {}", verdict.test, verdict.reason), max_reply_length);
         if (!verdict.refuses()) message.add_headers(record.headers);
+        if (state == "RCPT" && !verdict.refuses()) ++message.accepted_recipients;
         message.accepted = verdict.refuses() ? "" : asked;
     }
     if (action.empty()) action = state == "END-OF-MESSAGE" ? "DUNNO" : message.next_action();
