@@ -120,3 +120,11 @@ TEST_CASE("files that are not settings are refused at once") {
     CHECK(contains(error_for(scratch.folder()), "not a regular file"));
     CHECK(contains(error_for("/dev/zero"), "not a regular file"));
 }
+
+TEST_CASE("a comment that touches its value, and a list of none") {
+    const auto settings = settings_of("SocketWaitTime 7;seconds\nLDAPPassword a;b\nNoGreyIP None\n");
+    CHECK(settings.probe.socket_wait == 7s);
+    CHECK(settings.gateway.ldap_password == "a;b");
+    CHECK(settings.grey.exempt.empty());
+    CHECK_THROWS(settings_of("SocketWaitTime soon;7\n"));
+}

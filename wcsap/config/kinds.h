@@ -111,11 +111,12 @@ template <class Item> struct Lines : Item {
     }
 };
 
-/// The key may repeat, with items apart by commas or blanks.
+/// The key may repeat, with items apart by commas or blanks, or "none".
 template <class Item> struct Words : Item {
     static constexpr bool repeats = true;
     static auto parse(Written value) {
         std::vector<decltype(Item::parse(value))> items;
+        if (iequals(value.text, "none")) return items;
         for (const auto word : tokens(value.text, " \t,")) items.push_back(Item::parse({word, value.folder}));
         return items;
     }

@@ -101,6 +101,9 @@ public:
         try {
             row->assign(settings_, {value, folder_}, repeated);
         } catch (const BadValue& fault) {
+            // A comment needs a blank before it only where the ";" could belong to the value.
+            if (const auto comment = value.find(';', 1); comment != std::string_view::npos)
+                return set(key, value.substr(0, comment), place);
             throw ConfigError(
                 format("{}: {}{}: {}", place, row->key, row->is_secret ? "" : " " + excerpt(value), fault.what()));
         }
