@@ -68,6 +68,13 @@ def test_only_crlf_dot_crlf_ends_a_message(gateway, sink):
             assert sink.deliveries == []
 
 
+def test_a_client_with_bare_line_feeds_has_its_dots_unstuffed(gateway, sink):
+    with gateway().greeted() as client:
+        client.envelope()
+        assert client.data(HEAD + b"\nexample=\n..com\n..\nend\r\n.\r\n").startswith("250")
+    assert sink.deliveries[0].wire.endswith(stuffed(b"example=\r\n.com\r\n.\r\nend\r\n"))
+
+
 def test_bare_line_ends_can_be_refused(gateway, sink):
     assert "550 5.5.2 The message has a bare CR or LF" in gateway(GatewayRejectBareNewline=True).send(HEAD + b"\r\na\nb\r\n")
     assert sink.deliveries == []

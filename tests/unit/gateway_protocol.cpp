@@ -67,6 +67,16 @@ TEST_CASE("DATA loses one leading dot, and only after a CRLF") {
     CHECK(decode(".\r\n", 1).message.empty());
 }
 
+TEST_CASE("after a bare LF, DATA loses only a dot that was doubled") {
+    for (const std::size_t piece_size : {1, 99}) {
+        CHECK(decode("example=\n..com\n...\n..\n.\n.a\r\n.\r\n", piece_size).message ==
+              "example=\r\n.com\r\n..\r\n.\r\n.\r\n.a\r\n");
+        CHECK(decode("a\r..b\r\n.\r\n", piece_size).message == "a\r\n..b\r\n");
+        for (const auto* wire : {"a\n.\r\n", "a\n..\r\n", "a\n.\n", "a\n..\n"})
+            CHECK_FALSE(decode(wire, piece_size).decoder.finished());
+    }
+}
+
 TEST_CASE("paths are read as old and new clients write them") {
     for (const auto* argument : {"FROM:<a@b.example>", "from: <a@b.example>", "FROM:a@b.example",
                                  "FROM:< a@b.example >", "FROM:<@r1.example,@r2.example:a@b.example> size=1"})

@@ -22,12 +22,19 @@ std::size_t DataDecoder::step(std::string_view wire, std::string& message) {
         if (next != '\n') copy_text(".", message);
         state_ = next == '\n' ? State::finished : State::after_cr;
         return next == '\n' ? 1 : 0;
+    case State::after_lf:
+        state_ = next == '.' ? State::after_lf_dot : State::in_line;
+        return next == '.' ? copy_text(".", message) : 0;
+    case State::after_lf_dot:
+        // A client that ends its lines with LF stuffs dots there too. A single dot shows that this one does not.
+        state_ = State::in_line;
+        return next == '.' ? 1 : 0;
     case State::after_cr:
         // CR CR LF is one line end: as two, it would end the header early.
         if (next == '\r')
             saw_bare_line_end_ = true;
         else
-            end_line(message, next == '\n');
+            end_line(message, next == '\n' ? State::after_crlf : State::in_line);
         return next == '\r' || next == '\n' ? 1 : 0;
     default: return copy_text(wire, message);
     }
@@ -45,16 +52,16 @@ std::size_t DataDecoder::copy_text(std::string_view wire, std::string& message) 
     if (wire[length] == '\r')
         state_ = State::after_cr;
     else
-        end_line(message, false);
+        end_line(message, State::after_lf);
     return length + 1;
 }
 
-void DataDecoder::end_line(std::string& message, bool properly) {
+void DataDecoder::end_line(std::string& message, State next) {
     message += "\r\n";
     longest_line_ = std::max(longest_line_, line_length_ + 2);
     line_length_ = 0;
-    saw_bare_line_end_ = saw_bare_line_end_ || !properly;
-    state_ = properly ? State::after_crlf : State::in_line;
+    saw_bare_line_end_ = saw_bare_line_end_ || next != State::after_crlf;
+    state_ = next;
 }
 
 } // namespace wcsap::gateway

@@ -19,12 +19,12 @@ public:
     [[nodiscard]] std::uint64_t longest_line() const { return longest_line_; }
 
 private:
-    enum class State { after_crlf, after_dot, after_dot_cr, in_line, after_cr, finished };
+    enum class State { after_crlf, after_dot, after_dot_cr, in_line, after_cr, after_lf, after_lf_dot, finished };
 
     /// Each gives the number of bytes used, which is 0 if it only changed the state.
     std::size_t step(std::string_view wire, std::string& message);
     std::size_t copy_text(std::string_view wire, std::string& message);
-    void end_line(std::string& message, bool properly);
+    void end_line(std::string& message, State next);
 
     State state_ = State::after_crlf;
     bool saw_bare_line_end_ = false;
