@@ -45,6 +45,32 @@ def test_xclient_lets_postfix_judge_each_client(running, site, postfix):
     assert "554 5.7.1 <unknown[192.0.2.66]>: Client host rejected" in swaks(gateway, client="192.0.2.66").stdout
 
 
+@pytest.mark.parametrize("verb, logged", [("xclient", ": client="), ("xforward", "orig_client=")])
+def test_postfix_is_told_as_much_of_a_client_as_it_takes(running, site, dns, postfix, verb, logged):
+    dns.add("11.2.0.192.in-addr.arpa", PTR="192.0.2.11")
+    dns.add("192.0.2.11", A="192.0.2.11")
+    dns.add("12.2.0.192.in-addr.arpa", PTR="-odd.example.net")
+    dns.add("-odd.example.net", A="192.0.2.12")
+    server = postfix(f"smtpd_authorized_{verb}_hosts = 127.0.0.1")
+    gateway = running(Gateway(site, server, listen="[::]"))
+    for address, name in [("192.0.2.11", "a.example"), ("192.0.2.12", "a.example"), ("192.0.2.13", "ü" * 60)]:
+        with gateway.connect(address) as client:
+            client.hello(name)
+            assert client.send().startswith("250"), address
+        wait_for(lambda: re.search(rf"{logged}\S+\[{address}\]", server.log), f"{address} in the log")
+    # This Postfix knows only IPv4.
+    assert gateway.send(client="2001:db8::5").startswith("250")
+    assert len(server.wait_for_messages(4)) == 4
+
+
+def test_a_client_that_postfix_refuses_at_xclient_is_not_passed_off_as_the_gateway(running, site, postfix):
+    server = postfix("smtpd_authorized_xclient_hosts = 127.0.0.1\nsmtpd_delay_reject = no\n"
+                     "smtpd_client_restrictions = check_client_access inline:{192.0.2.66=REJECT}")
+    gateway = running(Gateway(site, server))
+    assert gateway.send(client="192.0.2.66").startswith("451 4.4.1")
+    assert "Client host rejected" in gateway.output
+
+
 def test_bodies_arrive_byte_for_byte_whether_delivered_or_released(running, site, postfix):
     server = postfix()
     gateway = running(Gateway(site, server, access=f"quarantine sender ann@example.net for {CAROL}\n"))
@@ -64,8 +90,9 @@ def test_bodies_arrive_byte_for_byte_whether_delivered_or_released(running, site
     assert gateway.held() == []
 
 
-def test_an_authenticated_client_may_relay_and_others_may_not(running, site, postfix):
-    server = postfix("mynetworks = 127.0.0.1\ndefault_transport = discard")
+@pytest.mark.parametrize("xclient_hosts", ["", "127.0.0.1"])
+def test_an_authenticated_client_may_relay_and_others_may_not(running, site, postfix, xclient_hosts):
+    server = postfix(f"mynetworks = 127.0.0.1\ndefault_transport = discard\nsmtpd_authorized_xclient_hosts = {xclient_hosts}")
     site.rules("Reject if %FROM% = ann@example.net\n")
     gateway = running(Gateway(site, server, **tls_settings(), GatewayAuthCramMD5=True,
                               GatewayUsers=site.write("users", "ann:{PLAIN}open sesame\n")))

@@ -137,7 +137,10 @@ def test_failed_logins_are_limited_for_each_client(gateway, users):
 @pytest.mark.parametrize("step, said, heard", [
     ("GREETING", "554 5.3.2 No service", "451 4.4.1"), ("MAIL", "530 5.7.0 Log in first", "451 4.4.1"),
     ("MAIL", "553 5.7.1 Not you", "553 5.7.1 Not you"), ("RCPT", "452-4.2.2 Over\n452 4.2.2 quota", "452 4.2.2 Over quota"),
-    ("RCPT", "421 4.3.2 Going down", "451 4.4.1"), ("RCPT", "nonsense", "451 4.4.1"), ("DATA", "250 Sure", "451 4.4.1")])
+    ("RCPT", "421 4.3.2 Going down", "451 4.4.1"), ("RCPT", "nonsense", "451 4.4.1"), ("DATA", "250 Sure", "451 4.4.1"),
+    ("RCPT", "530 5.7.0 Must issue STARTTLS", "451 4.7.0 Must issue STARTTLS (was 530)"), ("DATA", "530 Log in", "451 4.0.0"),
+    ("RCPT", "552 Too many recipients", "452 4.0.0"), ("RCPT", "552 No more", "452 4.0.0"), ("RCPT", "550 5.5.3 Enough", "452 4.5.3"),
+    ("RCPT", "552 5.2.2 Mailbox full", "552 5.2.2"), ("RCPT", "552 5.3.4 Too big", "552 5.3.4"), ("DATA", "552 Too big", "552 5.0.0")])
 def test_only_the_servers_verdict_on_the_mail_is_permanent(gateway, sink, step, said, heard):
     sink.replies[step] = said
     assert gateway().send().startswith(heard)

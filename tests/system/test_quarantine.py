@@ -65,13 +65,14 @@ def test_what_the_server_does_not_take_stays_held(holding, sink):
     assert holding.held()[0][3] == CAROL
 
 
-def test_a_server_that_takes_few_recipients_gets_several_transactions(holding, sink):
+@pytest.mark.parametrize("refusal", ["452 4.5.3", "552 5.5.3"])
+def test_a_server_that_takes_few_recipients_gets_several_transactions(holding, sink, refusal):
     name = hold(holding, to=[BOB, CAROL])
 
     def one_at_a_time(session, command):
         if session.commands[-2].startswith("RCPT"):
             session.commands.pop()
-            return "452 4.5.3 Too many recipients"
+            return f"{refusal} Too many recipients"
 
     sink.replies["RCPT"] = one_at_a_time
     assert holding.quarantine("release", name).status == 0

@@ -45,6 +45,26 @@ Strings describe_client(const std::string& verb, const Strings& taken, const Smt
     return commands;
 }
 
+/// RFC 5321 4.2.1: x0z is about the command's syntax.
+bool is_syntax_refusal(const SmtpReply& reply) { return reply.code() >= 400 && reply.code() % 100 < 10; }
+
+/// RFC 5321 4.5.3.1.10: old servers say 552 for 452. A full mailbox or a large message is another matter (RFC 3463).
+bool means_too_many_recipients(const SmtpReply& reply) {
+    const auto status = reply.enhanced_status();
+    if (reply.permanent() && (status == "5.5.3" || contains(lowercase(reply.summary()), "too many recipients")))
+        return true;
+    return reply.code() == 552 && !status.starts_with("5.2.") && status != "5.3.4";
+}
+
+SmtpReply with_code(SmtpReply reply, std::string_view code) {
+    reply.lines.back() += format(" (was {})", reply.code());
+    for (auto& line : reply.lines) line.replace(0, code.size(), code);
+    return reply;
+}
+
+/// RFC 4954 6, RFC 3207 4: a 530 is about us, not about the mail.
+SmtpReply deferring_530(const SmtpReply& reply) { return reply.code() == 530 ? with_code(reply, "451") : reply; }
+
 } // namespace
 
 std::string own_host_name(const Settings& settings) {
@@ -54,8 +74,11 @@ std::string own_host_name(const Settings& settings) {
 ServerLink::ServerLink(const Settings& settings, std::optional<HostPort> server, Purpose purpose)
     : settings_(settings), server_(std::move(server)), purpose_(purpose) {}
 
-ServerLink::~ServerLink() {
+ServerLink::~ServerLink() { hang_up(); }
+
+void ServerLink::hang_up() {
     if (stream_) stream_->write("QUIT\r\n", deadline_in(100ms));
+    stream_.reset();
 }
 
 bool ServerLink::is_sound() const {
@@ -114,23 +137,45 @@ bool ServerLink::secure() {
     return greet(own_host_name(settings_));
 }
 
-bool ServerLink::introduce(const SmtpClientInfo& client, std::string_view id) {
+std::string ServerLink::introduction_for(const SmtpClientInfo& client) const {
     const auto way = settings_.gateway.client_passing;
-    if (way == ClientPassing::none || impersonates_) return true;
-    if (way != ClientPassing::xclient && !offers_.xforward.empty()) {
-        // It serves the server's log alone, so a refusal is no reason to stop.
-        for (const auto& command : describe_client("XFORWARD", offers_.xforward, client, id)) exchange(command);
-        return stream_.has_value();
+    if (way == ClientPassing::none || impersonates_) return "";
+    if (way != ClientPassing::xclient && !offers_.xforward.empty()) return "XFORWARD";
+    if (way == ClientPassing::xforward || purpose_ == Purpose::own_mail || !names(offers_.xclient, "ADDR")) return "";
+    // A client that has logged in relays by our right, which XCLIENT gives up. Few servers let LOGIN make up for it.
+    const bool passes_logins = way == ClientPassing::xclient && names(offers_.xclient, "LOGIN");
+    return client.login.empty() || passes_logins ? "XCLIENT" : "";
+}
+
+SmtpReply ServerLink::describe(const std::string& verb, const SmtpClientInfo& client, std::string_view id) {
+    SmtpReply reply{.lines = {"250 Nothing to say"}};
+    for (const auto& command :
+         describe_client(verb, verb == "XCLIENT" ? offers_.xclient : offers_.xforward, client, id))
+        if (reply = exchange(command); !reply.positive()) break;
+    return reply;
+}
+
+bool ServerLink::introduce(const SmtpClientInfo& client, std::string_view id) {
+    for (const bool with_names : {true, false}) {
+        const auto verb = introduction_for(client);
+        if (verb.empty()) return true;
+        auto told = client;
+        if (!with_names) told.name = told.helo = "";
+        const auto reply = describe(verb, told, id);
+        if (verb == "XCLIENT" && reply.positive()) {
+            impersonates_ = true;
+            return greet(client.helo);
+        }
+        if (reply.positive()) return true;
+        if (!stream_) return false;
+        // XCLIENT is answered with a new greeting, which may be the server's verdict on this client.
+        if (verb == "XCLIENT" && !is_syntax_refusal(reply))
+            return give_up("its reply to XCLIENT is " + reply.summary());
+        // It may have kept some attributes, such as the client's name with our address. A new connection has none.
+        hang_up();
+        if (!open()) return false;
     }
-    // A client that has logged in would lose its right to relay if the server learned only its address.
-    if (way == ClientPassing::xforward || purpose_ == Purpose::own_mail || !names(offers_.xclient, "ADDR") ||
-        (!client.login.empty() && !names(offers_.xclient, "LOGIN")))
-        return true;
-    for (const auto& command : describe_client("XCLIENT", offers_.xclient, client, id))
-        if (const auto reply = exchange(command); !reply.positive())
-            return stream_ && give_up("its reply to XCLIENT is " + reply.summary());
-    impersonates_ = true;
-    return greet(client.helo);
+    return true;
 }
 
 void ServerLink::reset() {
@@ -151,10 +196,13 @@ SmtpReply ServerLink::begin(const SmtpPath& sender, const SmtpClientInfo* client
     return reply;
 }
 
-SmtpReply ServerLink::add(const SmtpPath& recipient) { return exchange(with_parameters("RCPT TO:", recipient)); }
+SmtpReply ServerLink::add(const SmtpPath& recipient) {
+    const auto reply = exchange(with_parameters("RCPT TO:", recipient));
+    return means_too_many_recipients(reply) ? with_code(reply, "452") : deferring_530(reply);
+}
 
 std::optional<SmtpReply> ServerLink::announce() {
-    auto reply = exchange("DATA");
+    auto reply = deferring_530(exchange("DATA"));
     if (reply.code() == 354) return std::nullopt;
     if (reply.code() >= 400 || !stream_) return reply;
     give_up("its reply to DATA is " + reply.summary());
@@ -185,7 +233,7 @@ SmtpReply ServerLink::transfer(const MessageBytes& message, const std::function<
         return no_reply;
     }
     stream_.emplace(std::move(stream));
-    return read_reply();
+    return deferring_530(read_reply());
 }
 
 SmtpReply ServerLink::exchange(const std::string& command) {

@@ -58,6 +58,7 @@ public:
     bool open();
     /// Ends any earlier transaction and sends MAIL. Parameters that the server does not take are left out.
     SmtpReply begin(const SmtpPath& sender, const SmtpClientInfo* client = nullptr, std::string_view id = "");
+    /// "Too many recipients" is always a 452. From here on, a 530 is a 451.
     SmtpReply add(const SmtpPath& recipient);
     /// Sends DATA. Nothing if the server now waits for the message.
     std::optional<SmtpReply> announce();
@@ -78,8 +79,14 @@ public:
 
 private:
     bool connect();
+    void hang_up();
     bool greet(const std::string& name);
     bool secure();
+    /// XFORWARD, XCLIENT or nothing.
+    [[nodiscard]] std::string introduction_for(const SmtpClientInfo& client) const;
+    /// The first refusal, if there is one.
+    SmtpReply describe(const std::string& verb, const SmtpClientInfo& client, std::string_view id);
+    /// Tells as much of the client as the server takes: all, all but its names, or nothing.
     bool introduce(const SmtpClientInfo& client, std::string_view id);
     SmtpReply exchange(const std::string& command);
     SmtpReply read_reply();
