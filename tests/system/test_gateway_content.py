@@ -2,6 +2,8 @@
 
 import io
 import socket
+import struct
+import time
 import zipfile
 
 import pytest
@@ -74,15 +76,18 @@ def test_clamd_scans_trusted_mail_too_and_defers_when_it_cannot(gateway, sink, r
     assert len(sink.deliveries) == 1 and "cannot connect to clamd" in daemon.output
 
 
-def test_nothing_is_forwarded_once_the_client_has_gone(gateway, sink, site):
+@pytest.mark.parametrize("last_words, resets, scan_seconds", [(b"QUIT\r\n", False, 3.1), (b"QUIT\r\n", True, 0), (b"", False, 0)])
+def test_nothing_is_forwarded_once_the_client_has_gone(gateway, sink, site, last_words, resets, scan_seconds):
     with socket.create_server(("127.0.0.1", 0)) as slow_scanner:
         slow_scanner.settimeout(60)
         with gateway(ClamdSocket=f"127.0.0.1:{slow_scanner.getsockname()[1]}").greeted() as client:
             client.envelope()
             client.say("DATA")
-            client.socket.sendall(stuffed(PLAIN) + b"QUIT\r\n")
+            client.socket.sendall(stuffed(PLAIN) + last_words)
             scan, _ = slow_scanner.accept()
+            client.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", resets, 0))
         with scan:
+            time.sleep(scan_seconds)
             scan.sendall(b"stream: OK\n")
             wait_for(lambda: "client.gone" in site.log, "the gateway to notice")
     assert "DATA" not in sink.verbs

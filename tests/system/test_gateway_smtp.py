@@ -2,6 +2,7 @@
 
 import base64
 import signal
+import socket
 
 import pytest
 from harness.gateway import BOB, HEAD, PLAIN, Gateway, Sink, gateway, sink, stuffed, tls_settings  # noqa: F401
@@ -144,6 +145,39 @@ def test_failed_logins_are_limited_for_each_client(gateway, users):
 def test_only_the_servers_verdict_on_the_mail_is_permanent(gateway, sink, step, said, heard):
     sink.replies[step] = said
     assert gateway().send().startswith(heard)
+
+
+def test_a_530_after_the_message_defers_it(gateway, sink):
+    sink.verdict = "530 5.7.0 Log in first"
+    assert gateway().send().startswith("451 4.7.0")
+
+
+@pytest.mark.parametrize("verb", ["XCLIENT", "XFORWARD"])
+def test_nothing_of_a_refused_introduction_stays_with_the_server(gateway, sink, verb):
+    sink.extensions = [f"{verb} NAME ADDR HELO"]
+    sink.replies[verb] = "501 5.5.4 Bad syntax"
+    assert gateway().send().startswith("250")
+    told = [session.commands[:2] for session in sink.sessions if session.commands[1:2] != ["QUIT"]]
+    assert told == [["EHLO mx.example.org", command] for command in (
+        f"{verb} HELO=out.example.net NAME=[UNAVAILABLE] ADDR=192.0.2.10", f"{verb} NAME=[UNAVAILABLE] ADDR=192.0.2.10",
+        "MAIL FROM:<ann@example.net>")]
+
+
+@pytest.mark.parametrize("secure", [False, True])
+def test_a_client_may_close_its_half_after_a_pipelined_quit(gateway, sink, secure):
+    with gateway(**tls_settings()).greeted() as client:
+        if secure:
+            client.start_tls()
+            client.hello()
+        client.envelope()
+        client.say("DATA")
+        # Corked, so that all arrives at once. Under TLS, QUIT is a record of its own.
+        client.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
+        client.socket.sendall(stuffed(PLAIN))
+        client.socket.sendall(b"QUIT\r\n")
+        socket.socket.shutdown(client.socket, socket.SHUT_WR)
+        assert [client.read()[:3] for _ in range(2)] == ["250", "221"]
+    assert sink.recipients == [[BOB]]
 
 
 @pytest.mark.parametrize("level, offered, fault", [("require", [], "does not offer STARTTLS"),

@@ -14,6 +14,8 @@ namespace {
 constexpr Millis grace_at_stop = 10s;
 constexpr Millis longest_batching = 100ms;
 constexpr Millis longest_exchange = 30s;
+/// No client gives up on the reply to its message this soon.
+constexpr Millis least_patience = 3s;
 constexpr std::size_t most_unsent = 4096;
 
 } // namespace
@@ -46,6 +48,11 @@ std::string ClientChannel::read_line() {
 std::string_view ClientChannel::read_some() {
     if (stream_.buffered().empty()) fill(deadline_in(idle_time_));
     return stream_.buffered();
+}
+
+void ClientChannel::consume(std::size_t count) {
+    stream_.consume(count);
+    patient_until_ = deadline_in(least_patience);
 }
 
 void ClientChannel::check_time(Deadline idle_end) const {
@@ -97,6 +104,18 @@ std::string ClientChannel::tls_summary() const {
     return format("{} with cipher {}", SSL_get_version(stream_.tls()), SSL_get_cipher_name(stream_.tls()));
 }
 
-bool ClientChannel::has_hung_up() const { return wait_until_ready(stream_.fd(), POLLRDHUP, SteadyClock::now()); }
+bool ClientChannel::has_hung_up() {
+    const auto now = SteadyClock::now();
+    if (!wait_until_ready(stream_.fd(), POLLRDHUP, now)) return false;
+    // A client that has said all may close its own half and still read. Short of a reset, TCP shows no difference.
+    return now >= patient_until_ || wait_until_ready(stream_.fd(), POLLHUP, now) || !quit_is_next();
+}
+
+bool ClientChannel::quit_is_next() {
+    constexpr std::string_view quit = "QUIT";
+    while (stream_.buffered().size() < quit.size())
+        if (stream_.fill(patient_until_) != LinkStatus::ok) return false;
+    return istarts_with(stream_.buffered(), quit);
+}
 
 } // namespace wcsap::gateway

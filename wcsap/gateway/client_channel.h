@@ -20,7 +20,7 @@ public:
     std::string read_line();
     /// At least one byte. They stay there until they are consumed.
     std::string_view read_some();
-    void consume(std::size_t count) { stream_.consume(count); }
+    void consume(std::size_t count);
     /// While there is work in hand, a stop waits a little for the client.
     void set_busy(bool busy) { busy_ = busy; }
 
@@ -32,11 +32,13 @@ public:
     [[nodiscard]] bool is_secure() const { return stream_.tls() != nullptr; }
     /// The protocol and cipher; empty without TLS.
     [[nodiscard]] std::string tls_summary() const;
-    [[nodiscard]] bool has_hung_up() const;
+    /// Whether the client no longer waits for the reply to the message that was consumed last.
+    [[nodiscard]] bool has_hung_up();
 
 private:
     void fill(Deadline idle_end);
     void check_time(Deadline idle_end) const;
+    bool quit_is_next();
 
     Stream stream_;
     int stop_signal_;
@@ -46,6 +48,7 @@ private:
     bool busy_ = false;
     std::string unsent_;
     Deadline send_by_;
+    Deadline patient_until_;
 };
 
 } // namespace wcsap::gateway
