@@ -33,6 +33,15 @@ def test_one_file_has_a_state_for_each_recipient(holding, sink, site):
     assert list(site.folder.glob("data/quarantine/spool/*")) == []
 
 
+def test_a_release_for_all_spares_those_who_junked_it_while_it_is_held_for_others(holding, sink):
+    name = hold(holding, to=[BOB, CAROL])
+    holding.quarantine("junk", name, "--recipient", CAROL)
+    assert holding.quarantine("release", name).stdout == f"{name} released for {BOB}\n"
+    assert sink.recipients == [[BOB]] and holding.held("--junk")[0][3] == CAROL
+    assert holding.quarantine("release", name).stdout == f"{name} released for {CAROL}\n"
+    assert sink.recipients == [[BOB], [CAROL]]
+
+
 def test_released_mail_is_not_filtered_again_and_keeps_its_trace_and_parameters(holding, sink):
     message = compose(files=[("a.exe", b"x")])
     with holding.greeted() as client:

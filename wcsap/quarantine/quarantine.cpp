@@ -61,6 +61,12 @@ public:
     [[nodiscard]] const Chosen& chosen() const { return chosen_; }
     [[nodiscard]] const SpoolFile& file() const { return file_.value(); }
 
+    /// Drops the other recipients, if there is one in this state.
+    void prefer(HoldState state) {
+        const auto differs = [&](std::size_t i) { return file().held().recipients[i].state != state; };
+        if (!std::all_of(chosen_.begin(), chosen_.end(), differs)) std::erase_if(chosen_, differs);
+    }
+
     void fail(Status status, std::string text) {
         result_.status = status;
         result_.text = std::move(text);
@@ -146,6 +152,8 @@ std::optional<OpenedMessage> Quarantine::open(std::string_view id, const Whose& 
 ActionResult Quarantine::release(std::string_view id, const Whose& whose) const {
     Change change(*index_, id, whose, readable_states);
     if (change.chosen().empty()) return change.finish();
+    // Whoever has junked it does not want it just because another does.
+    if (whose.recipient.empty()) change.prefer(HoldState::held);
     if (change.file().held().dangerous && !whose.is_postmaster) {
         change.fail(Status::forbidden, "this message may be dangerous, so only the postmaster can release it");
         return change.finish();

@@ -97,6 +97,7 @@ public:
     [[nodiscard]] std::optional<OpenedMessage> open(std::string_view id, const Whose& whose) const;
 
     /// Sends held or junked mail to GatewayForward, unfiltered, and trains Bogofilter that it is ham.
+    /// With no recipient named, it goes to those it is junked for only if it is held for nobody.
     [[nodiscard]] ActionResult release(std::string_view id, const Whose& whose) const;
     /// Held mail becomes junk, and trains Bogofilter that it is spam.
     [[nodiscard]] ActionResult junk(std::string_view id, const Whose& whose) const;
