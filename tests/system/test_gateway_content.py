@@ -1,6 +1,7 @@
 """The checks after the message, with a real clamd and bogofilter."""
 
 import io
+import random
 import socket
 import struct
 import time
@@ -51,6 +52,32 @@ def test_risky_names_are_found_encoded_and_inside_zip_files(gateway, sink):
     harmless = [("exe.txt", b"x"), ("a.zip", zipped(("example.com/", b""), ("ü.pdf", b"x"))), ("empty.zip", zipped()),
                 ("none.zip", b"text")]
     assert daemon.send(compose(files=harmless)).startswith("250") and len(sink.deliveries) == 1
+
+
+def test_zip_files_and_messages_are_searched_inside_a_zip(gateway, sink):
+    daemon = gateway(AttachmentAction="reject")
+    filler = ("big.bin", random.Random(1).randbytes(300_000))
+    for inner in [("b.dat", zipped(filler, ("c.exe", b"x"))), ("b.eml", compose(files=[filler, ("c.exe", b"x")])),
+                  ("b.eml", compose(files=[("b.dat", zipped(("c.exe", b"x")))]))]:
+        reply = daemon.send(compose(files=[("a.zip", zipped(filler, inner))]))
+        assert reply.startswith("550 5.7.1 Rejected by WCSAP ATTACHMENT") and "c.exe" in reply, inner[0]
+    assert daemon.send(compose(files=[("a.zip", zipped(("www.example.com", b"MZ")))])).startswith("550")
+    harmless = zipped(filler, ("b.docx", zipped(("c.xml", b"x"))), ("b.eml", PLAIN), ("www.example.com", b"text"), ("empty", b""))
+    # Method 9 is Deflate64, which Windows writes and libarchive cannot unpack.
+    deflate64 = zipped(("a.txt", b"text"), ("b.txt", b"text")).replace(b"\x14\0\0\0\x08\0", b"\x14\0\0\0\x09\0")
+    assert daemon.send(compose(files=[("a.zip", harmless), ("b.zip", deflate64)])).startswith("250")
+    assert len(sink.deliveries) == 1
+
+
+def test_the_limits_hold_for_what_is_found_by_its_content(gateway):
+    daemon = gateway(AttachmentAction="reject", GatewayMaxMessageSize="100K")
+    deep = zipped(("c.exe", b"x"))
+    for _ in range(4):
+        deep = zipped(("b.dat", deep))
+    many = zipped(*((f"{number}.dat", bytes(200_000)) for number in range(50)))
+    for content in (deep, many, zipped(("b.eml", PLAIN + bytes(5_000_000)))):
+        assert daemon.send(compose(files=[("a.zip", content)])).startswith("250")
+    assert daemon.held_by() == ["ATTACHMENT"] * 3
 
 
 def test_a_zip_that_cannot_be_searched_is_held_and_never_rejected(gateway):

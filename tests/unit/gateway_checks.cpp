@@ -44,6 +44,39 @@ TEST_CASE("a risky name is found however it is written") {
           "attachment.clean");
 }
 
+TEST_CASE("a name that ends in the domain .com is not a program's") {
+    const auto judge = [](const std::string& name, const std::string& content) {
+        return codes(check_attachments, "Content-Type: image/png; name=\"" + name + "\"\r\n\r\n" + content);
+    };
+    for (const auto* name : {"logo@mail.example.com", "ann@example.COM", "Report for www.example.com"}) {
+        CHECK_MESSAGE(judge(name, "text") == "attachment.clean", name);
+        CHECK_MESSAGE(judge(name, "MZ\x90") == "attachment.risky", name);
+        CHECK_MESSAGE(judge(name, "\xEB\x10") == "attachment.risky", name);
+    }
+    CHECK(judge("example.com", "\x89PNG") == "attachment.clean");
+    for (const auto* name : {"setup.com", "invoice.PDF.com", "v1.2 setup.com", "logo@example.com.exe"})
+        CHECK_MESSAGE(judge(name, "text") == "attachment.risky", name);
+    CHECK(judge("a.exe", "\x89PNG") == "attachment.risky");
+}
+
+TEST_CASE("the name of a part that holds others counts, but a subject may end in .com") {
+    const auto judge = [](const std::string& headers, const std::string& content = "A: b\r\n\r\nc\r\n") {
+        return codes(check_attachments, "Content-Type: " + headers + "\r\n\r\n" + content);
+    };
+    CHECK(judge("message/rfc822\r\nContent-Disposition: attachment; filename=a.exe") == "attachment.risky");
+    CHECK(judge("multipart/mixed; boundary=b; name=a.bat") == "attachment.risky");
+    const std::string forwarded = "message/rfc822; name=\"Your order at shop.com\"";
+    CHECK(judge(forwarded) == "attachment.clean");
+    CHECK(judge(forwarded + "\r\nContent-Transfer-Encoding: base64", "QTogYg0KDQpj\r\n") == "attachment.clean");
+    CHECK(judge(forwarded + "\r\nContent-Transfer-Encoding: base64", "TVqQ\r\n") == "attachment.risky");
+}
+
+TEST_CASE("a byte order mark does not hide the first header") {
+    const std::string message = "\uFEFFFrom: a@example.net\r\nTo: b@example.org\r\nReceived: x\r\n\r\n";
+    CHECK(codes(check_headers, message, {}, "a@example.net") == "header.clean");
+    CHECK(codes(check_headers, message, {}, "a@example.com") == "header.from_mismatch");
+}
+
 TEST_CASE("From is compared with the sender by registered domain") {
     const std::string rest = "Received: x\r\nCc: undisclosed:;\r\n\r\n";
     CHECK(codes(check_headers, "From: A <a@example.co.uk>\r\n" + rest, {}, "b@mail.example.co.uk") == "header.clean");
@@ -85,6 +118,13 @@ TEST_CASE("content rules match whole words, in their context") {
     CHECK(matching_keyword(rules, "\r\n代开发票吗") == "发票");
     CHECK(matching_keyword(rules, "Content-Type: text/plain; charset=latin1\r\n\r\nSTRA\xDF"
                                   "E") == "Straße");
+}
+
+TEST_CASE("content rules see through entities and undeclared character sets") {
+    for (const auto* message :
+         {"Content-Type: text/html\r\n\r\n&Uuml;ber&zwnj;weisung f&auml;llig", "\r\n\334berweisung f\344llig",
+          "Content-Type: text/html\r\n\r\n<p>\334berweisung f\344llig", "Subject: \334berweisung f\344llig\r\n\r\n"})
+        CHECK_MESSAGE(matching_keyword("junk \"überweisung fällig\"", message) == "überweisung fällig", message);
 }
 
 TEST_CASE("a broken content rule is named with its place") {

@@ -1,5 +1,6 @@
 #include "tests/unit/support.h"
 #include "wcsap/core/format.h"
+#include "wcsap/quarantine/charset_guess.h"
 #include "wcsap/quarantine/html_text.h"
 #include "wcsap/quarantine/message_view.h"
 #include "wcsap/quarantine/mime_message.h"
@@ -67,6 +68,37 @@ TEST_CASE("HTML becomes text, however it is cut into pieces") {
     const auto view = view_message(MessageBytes("Content-Type: text/html\r\n\r\n" + html));
     CHECK(view.text == text);
     CHECK(view.text_is_from_html);
+}
+
+TEST_CASE("entities are read as a browser reads them") {
+    CHECK(HtmlText().take("Gr&uuml;&szlig;e, it&rsquo;s 5&euro; &AElig;&zwnj;&thetasym;&apos;") ==
+          "Grüße, it’s 5€ Æ\u200Cϑ'");
+    CHECK(HtmlText().take("it&#146;s a&nbsp;b&shy;c &auml ?a=1&lang=en &EURO;") == "it’s a bc ä ?a=1&lang=en &EURO;");
+}
+
+TEST_CASE("text of no known character set is Windows-1252, unless most of it is UTF-8") {
+    const auto shown = [](const std::string& parameter, const std::string& bytes) {
+        return view_message(MessageBytes("Content-Type: text/plain" + parameter + "\r\n\r\n" + bytes)).text;
+    };
+    for (const std::string parameter : {"", "; charset=us-ascii", "; charset=unknown-8bit"}) {
+        CHECK(shown(parameter, "5\x80 \x93gr\xFC\xDF\x94 \x9F") == "5€ “grüß” Ÿ");
+        CHECK(shown(parameter, "caf\xE9") == "café");
+        CHECK(shown(parameter, "ü€𝐀") == "ü€𝐀");
+        CHECK(shown(parameter, "grüß caf\xE9") == "grüß caf\uFFFD");
+    }
+    CHECK(shown("; charset=utf-8", "caf\xE9") == "caf\uFFFD");
+    CharsetGuess bytewise;
+    for (const char c : std::string_view("ü€𝐀")) bytewise.take({&c, 1});
+    CHECK_FALSE(bytewise.is_windows_1252());
+}
+
+TEST_CASE("a view has the header that follows a byte order mark") {
+    const Scratch scratch;
+    for (const std::string before : {"", "Received: x\r\n"}) {
+        const auto view = view_message(in_file(scratch, before + "\uFEFFFrom: a@example.net\r\n\r\ntext"));
+        CHECK(view.header("From") == "a@example.net");
+        CHECK(view.text == "text");
+    }
 }
 
 TEST_CASE("any bytes give a view of valid UTF-8") {

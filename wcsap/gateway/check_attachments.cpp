@@ -1,8 +1,8 @@
 #include "wcsap/core/format.h"
 #include "wcsap/gateway/checks.h"
+#include "wcsap/gateway/file_kind.h"
 #include "wcsap/gateway/message_buffer.h"
 #include "wcsap/gateway/zip_reader.h"
-#include "wcsap/quarantine/unicode.h"
 
 #include <algorithm>
 
@@ -11,13 +11,34 @@ namespace {
 
 constexpr int max_nesting = 4;
 constexpr int max_entries = 50'000;
-constexpr std::string_view zip_magic = "PK\x03\x04";
 
-/// Windows drops the dots and blanks at the end of a name.
-bool has_extension(std::string_view name, std::string_view extension) {
-    const auto folded = fold_case(name);
-    const auto kept = std::string_view(folded).substr(0, folded.find_last_not_of(". \t\r\n") + 1);
-    return kept.ends_with(extension) && kept.substr(0, kept.size() - extension.size()).ends_with('.');
+/// A part of a message, or an entry of a zip file.
+struct PackedFile {
+    Strings names;
+    /// Its first bytes. Empty if they cannot be read.
+    std::string start;
+    std::function<void(const PieceTaker&)> read;
+    bool has_message_type = false;
+
+    [[nodiscard]] bool is_called(std::string_view extension) const {
+        return std::any_of(names.begin(), names.end(),
+                           [&](const auto& name) { return has_extension(name, extension); });
+    }
+    [[nodiscard]] bool is_zip() const { return starts_like_zip(start) || is_called("zip"); }
+    [[nodiscard]] bool is_message() const { return has_message_type || is_called("eml"); }
+    [[nodiscard]] bool spares_com(std::string_view name) const {
+        // Forwarded mail is named after its subject.
+        return !start.empty() && (has_message_type ? !starts_like_program(start) : is_named_after_domain(name, start));
+    }
+};
+
+PackedFile file_of(const MimeLeaf& leaf) {
+    PackedFile file{leaf.names(), "", [&leaf](const PieceTaker& take) { leaf.read(take); },
+                    leaf.type() == "message/rfc822" || leaf.type() == "message/global"};
+    leaf.read([&](std::string_view piece) {
+        return file.start.append(piece, 0, signature_length).size() < signature_length;
+    });
+    return file;
 }
 
 /// Finds the name with the sternest treatment.
@@ -27,24 +48,15 @@ public:
         : settings_(specimen.settings.gateway), folder_(specimen.scratch_folder),
           bytes_left_(4 * static_cast<std::int64_t>(settings_.max_message_size)) {}
 
-    void search_message(const MimeMessage& message, int nesting) {
+    /// `where` is empty, or names the attachment that holds the message.
+    void search_message(const MimeMessage& message, const std::string& where, int nesting) {
         if (message.excess() != MimeMessage::Excess::none) give_up("the message");
+        for (const auto& name : message.container_names()) judge(name, where, true);
         for (const auto& leaf : message.leaves()) {
-            const auto names = leaf.names();
-            const auto is_called = [&](std::string_view extension) {
-                return std::any_of(names.begin(), names.end(),
-                                   [&](const auto& name) { return has_extension(name, extension); });
-            };
-            const auto shown = names.empty() ? "an attachment" : excerpt(names.front());
-            const auto read = [&](const PieceTaker& take) { leaf.read(take); };
-            for (const auto& name : names) judge(name, "");
-            if (is_called("zip") || starts_like_zip(leaf)) {
-                if (const auto zip = unpack(read, shown, nesting)) search_zip(*zip, shown, nesting + 1);
-            } else if (is_called("eml") || leaf.type() == "message/rfc822" || leaf.type() == "message/global") {
-                if (const auto inner = unpack(read, shown, nesting))
-                    search_message(MimeMessage(*inner, {settings_.max_mime_depth, settings_.max_mime_parts}),
-                                   nesting + 1);
-            }
+            const auto file = file_of(leaf);
+            for (const auto& name : file.names) judge(name, where, file.spares_com(name));
+            if (file.is_zip() || file.is_message())
+                search_inside(file, file.names.empty() ? "an attachment" : excerpt(file.names.front()), nesting);
         }
         message.check_reads();
     }
@@ -52,23 +64,30 @@ public:
     [[nodiscard]] const Detection& worst() const { return worst_; }
 
 private:
-    static bool starts_like_zip(const MimeLeaf& leaf) {
-        std::string start;
-        leaf.read(
-            [&](std::string_view piece) { return start.append(piece, 0, zip_magic.size()).size() < zip_magic.size(); });
-        return start.starts_with(zip_magic);
+    void search_inside(const PackedFile& file, const std::string& shown, int nesting) {
+        const auto bytes = unpack(file.read, shown, nesting);
+        if (!bytes) return;
+        if (file.is_zip()) return search_zip(*bytes, shown, nesting + 1);
+        search_message(MimeMessage(*bytes, {settings_.max_mime_depth, settings_.max_mime_parts}), " in " + shown,
+                       nesting + 1);
     }
 
     void search_zip(const MessageBytes& bytes, const std::string& shown, int nesting) {
         ZipReader zip(bytes);
         while (const auto entry = zip.next()) {
             if (--entries_left_ < 0) return give_up(shown);
-            judge(entry->name, " in " + shown);
-            if (!has_extension(entry->name, "zip")) continue;
-            if (entry->is_encrypted)
+            const auto start = entry->is_encrypted || bytes_left_ < 0 ? "" : zip.peek(signature_length);
+            const PackedFile file{{entry->name},
+                                  std::string(start.substr(0, signature_length)),
+                                  [&](const PieceTaker& take) { zip.read_entry(take); }};
+            judge(entry->name, " in " + shown, file.spares_com(entry->name));
+            if (entry->is_encrypted) {
+                if (file.is_zip()) give_up(shown);
+            } else if (file.is_zip() || file.is_message()) {
+                search_inside(file, shown, nesting);
+            } else if (bytes_left_ -= std::ssize(start); bytes_left_ < 0) {
                 give_up(shown);
-            else if (const auto inner = unpack([&](const PieceTaker& take) { zip.read_entry(take); }, shown, nesting))
-                search_zip(*inner, shown, nesting + 1);
+            }
         }
         // Another program may get further than we did.
         if (zip.is_broken()) give_up(shown);
@@ -89,10 +108,11 @@ private:
         return std::nullopt;
     }
 
-    void judge(std::string_view name, const std::string& where) {
+    void judge(std::string_view name, const std::string& where, bool spare_com) {
         const auto& risky = settings_.risky_extensions;
-        const auto entry = std::find_if(risky.rbegin(), risky.rend(),
-                                        [&](const auto& known) { return has_extension(name, known.first); });
+        const auto entry = std::find_if(risky.rbegin(), risky.rend(), [&](const auto& known) {
+            return has_extension(name, known.first) && !(spare_com && known.first == "com");
+        });
         if (entry == risky.rend()) return;
         note({{.code = "attachment.risky",
                .text = format("{}{} is a .{} file", excerpt(name), where, entry->first),
@@ -126,7 +146,7 @@ Detections check_attachments(const Specimen& specimen) {
     const auto& settings = specimen.settings.gateway;
     if (settings.attachment == Treatment::off || settings.risky_extensions.empty()) return {};
     NameSearch search(specimen);
-    search.search_message(specimen.mime, 0);
+    search.search_message(specimen.mime, "", 0);
     return {search.worst()};
 }
 

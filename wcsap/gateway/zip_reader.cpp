@@ -37,6 +37,8 @@ ZipReader::ZipReader(const MessageBytes& bytes) : bytes_(bytes), archive_(archiv
 
 std::optional<ZipReader::Entry> ZipReader::next() {
     const Utf8Locale locale;
+    start_.clear();
+    entry_status_ = ARCHIVE_OK;
     archive_entry* entry = nullptr;
     const int result = is_open_ ? archive_read_next_header(archive_.get(), &entry) : ARCHIVE_EOF;
     if (!fault_.empty()) throw QuarantineError(fault_);
@@ -47,13 +49,22 @@ std::optional<ZipReader::Entry> ZipReader::next() {
     return std::nullopt;
 }
 
+std::string_view ZipReader::peek(std::size_t least) {
+    while (start_.size() < least && entry_status_ == ARCHIVE_OK) start_ += read_block();
+    return start_;
+}
+
 void ZipReader::read_entry(const PieceTaker& take) {
-    std::string piece(piece_.size(), '\0');
-    for (;;) {
-        const auto count = archive_read_data(archive_.get(), piece.data(), piece.size());
-        is_broken_ = is_broken_ || count < 0;
-        if (count <= 0 || !take({piece.data(), static_cast<std::size_t>(count)})) return;
-    }
+    for (bool wanted = take(start_); wanted && entry_status_ == ARCHIVE_OK;) wanted = take(read_block());
+    is_broken_ = is_broken_ || entry_status_ < ARCHIVE_OK;
+}
+
+std::string_view ZipReader::read_block() {
+    const void* block = nullptr;
+    std::size_t size = 0;
+    la_int64_t offset = 0;
+    entry_status_ = archive_read_data_block(archive_.get(), &block, &size, &offset);
+    return entry_status_ == ARCHIVE_OK ? std::string_view(static_cast<const char*>(block), size) : "";
 }
 
 ssize_t ZipReader::supply(archive* /*reader*/, void* data, const void** piece) {

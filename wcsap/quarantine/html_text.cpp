@@ -1,29 +1,29 @@
 #include "wcsap/quarantine/html_text.h"
 
 #include "wcsap/core/text.h"
+#include "wcsap/quarantine/html_entities.h"
+#include "wcsap/quarantine/unicode.h"
 
 #include <charconv>
 #include <glib.h>
-#include <map>
 
 namespace wcsap {
 namespace {
 
 constexpr std::size_t max_name_length = 12;
 
-std::optional<std::string> decode_entity(std::string_view name) {
-    static const std::map<std::string_view, std::string_view> named{
-        {"amp", "&"}, {"lt", "<"}, {"gt", ">"}, {"shy", ""}, {"quot", "\""}, {"apos", "'"}, {"nbsp", " "}};
-    if (const auto known = named.find(name); known != named.end()) return std::string(known->second);
+std::optional<std::string> decode_entity(std::string_view name, bool has_semicolon) {
+    if (name == "shy") return "";
+    if (name == "nbsp") return " ";
+    // As in browsers, only Latin-1 can do without the semicolon, so that "?a=1&lang=en" stays as it is.
+    if (const auto known = html_entity(name); known && (has_semicolon || *known <= 0xFF)) return to_utf8(*known);
     if (!name.starts_with('#')) return std::nullopt;
     const bool hexadecimal = istarts_with(name, "#x");
     name.remove_prefix(hexadecimal ? 2 : 1);
     gunichar character = 0;
     std::from_chars(name.data(), name.data() + name.size(), character, hexadecimal ? 16 : 10);
     if (character == 0 || g_unichar_validate(character) == 0) return std::nullopt;
-    std::string bytes(6, '\0');
-    bytes.resize(g_unichar_to_utf8(character, bytes.data()));
-    return bytes;
+    return to_utf8(from_windows_1252(character));
 }
 
 } // namespace
@@ -76,7 +76,8 @@ void HtmlText::end_tag(std::string& text) {
 
 void HtmlText::end_entity(char last, std::string& text) {
     state_ = State::text;
-    for (const char c : decode_entity(name_).value_or('&' + name_ + (last == ';' ? ";" : ""))) put(c, text);
+    for (const char c : decode_entity(name_, last == ';').value_or('&' + name_ + (last == ';' ? ";" : "")))
+        put(c, text);
 }
 
 } // namespace wcsap

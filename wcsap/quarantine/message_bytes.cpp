@@ -41,4 +41,13 @@ MessageBytes MessageBytes::with_headers(const std::string& lines) const {
     return longer;
 }
 
+MessageBytes MessageBytes::without_first(std::size_t count) const {
+    auto shorter = *this;
+    const auto from_file = count - std::min(count, text_.size());
+    shorter.text_.erase(0, count);
+    shorter.start_ += from_file;
+    shorter.length_ -= from_file;
+    return shorter;
+}
+
 } // namespace wcsap

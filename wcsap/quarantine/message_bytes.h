@@ -25,6 +25,8 @@ public:
     [[nodiscard]] std::string read(std::size_t limit) const;
     /// The same message with these header lines in front.
     [[nodiscard]] MessageBytes with_headers(const std::string& lines) const;
+    /// `count` is at most size().
+    [[nodiscard]] MessageBytes without_first(std::size_t count) const;
 
 private:
     std::string text_;

@@ -1,6 +1,7 @@
 #include "wcsap/quarantine/mime_message.h"
 
 #include "wcsap/core/handle.h"
+#include "wcsap/quarantine/charset_guess.h"
 #include "wcsap/quarantine/held_message.h"
 #include "wcsap/quarantine/html_text.h"
 #include "wcsap/quarantine/mime_stream.h"
@@ -23,6 +24,21 @@ std::string text_of(const char* text) { return text == nullptr ? "" : valid_utf8
 
 /// GMime skips a first line that is not a header, or gives up. With a header in front, anything is a message.
 constexpr const char* leading_header = "X-Start: \r\n";
+
+/// Some programs write one before the first header.
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
+MessageBytes without_byte_order_mark(const MessageBytes& bytes) {
+    std::array<char, byte_order_mark.size()> start{};
+    const bool is_marked = std::string_view(start.data(), bytes.read_at(0, start)) == byte_order_mark;
+    return is_marked ? bytes.without_first(start.size()) : bytes;
+}
+
+/// In held mail the mark comes after our own headers.
+std::string header_name_of(GMimeHeader* header) {
+    const auto name = text_of(g_mime_header_get_name(header));
+    return name.starts_with(byte_order_mark) ? name.substr(byte_order_mark.size()) : name;
+}
 
 /// GMime builds an object for every header and part before it returns. So that a small message cannot fill the
 /// memory with them, this counts both while it parses, and ends its input once there are too many.
@@ -83,22 +99,19 @@ private:
     MimeMessage::Excess excess_ = MimeMessage::Excess::none;
 };
 
-void read_part(GMimeObject* object, const char* charset, const PieceTaker& take) {
+/// `converter` may be null.
+void read_part(GMimeObject* object, GMimeFilter* converter, const PieceTaker& take) {
     auto* content = g_mime_part_get_content(GMIME_PART(object));
     if (content == nullptr) return;
     auto* source = g_mime_data_wrapper_get_stream(content);
     g_mime_stream_reset(source);
     const GlibObject<GMimeStream> decoded(g_mime_stream_filter_new(source));
-    const auto add = [&](GMimeFilter* made) {
-        if (const GlibObject<GMimeFilter> filter{made})
-            g_mime_stream_filter_add(GMIME_STREAM_FILTER(decoded.get()), made);
-    };
+    const auto add = [&](GMimeFilter* filter) { g_mime_stream_filter_add(GMIME_STREAM_FILTER(decoded.get()), filter); };
     const auto encoding = g_mime_data_wrapper_get_encoding(content);
     if (encoding == GMIME_CONTENT_ENCODING_BASE64 || encoding == GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE ||
         encoding == GMIME_CONTENT_ENCODING_UUENCODE)
-        add(g_mime_filter_basic_new(encoding, FALSE));
-    if (charset != nullptr && !iequals(charset, "utf-8") && !iequals(charset, "us-ascii"))
-        add(g_mime_filter_charset_new(charset, "UTF-8"));
+        add(GlibObject<GMimeFilter>(g_mime_filter_basic_new(encoding, FALSE)).get());
+    if (converter != nullptr) add(converter);
     std::array<char, 8192> piece{};
     // A filter may give nothing for a piece in the middle, so only the stream can tell the end.
     for (gint64 before = -1; before != g_mime_stream_tell(source) || g_mime_stream_eos(decoded.get()) == 0;) {
@@ -110,6 +123,25 @@ void read_part(GMimeObject* object, const char* charset, const PieceTaker& take)
     }
 }
 
+void read_as_utf8(GMimeObject* part, const PieceTaker& take) {
+    const char* charset = g_mime_object_get_content_type_parameter(part, "charset");
+    if (charset != nullptr && iequals(charset, "utf-8")) return read_part(part, nullptr, take);
+    if (charset != nullptr && *charset != '\0' && !iequals(charset, "us-ascii"))
+        if (const GlibObject<GMimeFilter> converter{g_mime_filter_charset_new(charset, "UTF-8")})
+            return read_part(part, converter.get(), take);
+    CharsetGuess guess;
+    read_part(part, nullptr, [&](std::string_view piece) {
+        guess.take(piece);
+        return true;
+    });
+    if (!guess.is_windows_1252()) return read_part(part, nullptr, take);
+    read_part(part, nullptr, [&](std::string_view piece) {
+        std::string text;
+        for (const unsigned char byte : piece) text += to_utf8(from_windows_1252(byte));
+        return take(text);
+    });
+}
+
 void add_names(GMimeParamList* parameters, std::string_view key, Strings& names) {
     for (int i = 0; i < g_mime_param_list_length(parameters); ++i)
         if (auto* parameter = g_mime_param_list_get_parameter_at(parameters, i);
@@ -117,18 +149,11 @@ void add_names(GMimeParamList* parameters, std::string_view key, Strings& names)
             names.push_back(text_of(g_mime_param_get_value(parameter)));
 }
 
-} // namespace
-
-std::string MimeLeaf::type() const {
-    const Handle<char, g_free> type(g_mime_content_type_get_mime_type(g_mime_object_get_content_type(part_)));
-    return lowercase(text_of(type.get()));
-}
-
-Strings MimeLeaf::names() const {
+Strings names_of(GMimeObject* part) {
     // Every header, since programs differ in which of two they believe.
     Strings names;
     Strings lesser;
-    auto* headers = g_mime_object_get_header_list(part_);
+    auto* headers = g_mime_object_get_header_list(part);
     for (int i = 0; i < g_mime_header_list_get_count(headers); ++i) {
         auto* header = g_mime_header_list_get_header_at(headers, i);
         const char* value = g_mime_header_get_raw_value(header);
@@ -144,6 +169,15 @@ Strings MimeLeaf::names() const {
     return names;
 }
 
+} // namespace
+
+std::string MimeLeaf::type() const {
+    const Handle<char, g_free> type(g_mime_content_type_get_mime_type(g_mime_object_get_content_type(part_)));
+    return lowercase(text_of(type.get()));
+}
+
+Strings MimeLeaf::names() const { return names_of(part_); }
+
 bool MimeLeaf::is_attachment() const { return g_mime_part_is_attachment(GMIME_PART(part_)) != 0; }
 
 std::uint64_t MimeLeaf::encoded_size() const {
@@ -154,16 +188,15 @@ std::uint64_t MimeLeaf::encoded_size() const {
 void MimeLeaf::read(const PieceTaker& take) const { read_part(part_, nullptr, take); }
 
 void MimeLeaf::read_text(const PieceTaker& take, bool keep_markup) const {
-    const char* charset = g_mime_object_get_content_type_parameter(part_, "charset");
-    if (keep_markup || type() != "text/html") return read_part(part_, charset, take);
+    if (keep_markup || type() != "text/html") return read_as_utf8(part_, take);
     HtmlText html;
-    read_part(part_, charset, [&](std::string_view piece) { return take(html.take(piece)); });
+    read_as_utf8(part_, [&](std::string_view piece) { return take(html.take(piece)); });
 }
 
 void MimeMessage::Release::operator()(_GMimeObject* message) const { g_object_unref(message); }
 
 MimeMessage::MimeMessage(const MessageBytes& bytes, Limits limits)
-    : source_(std::make_unique<MimeSource>(MimeSource{bytes.with_headers(leading_header)})) {
+    : source_(std::make_unique<MimeSource>(MimeSource{without_byte_order_mark(bytes).with_headers(leading_header)})) {
     static std::once_flag started;
     std::call_once(started, g_mime_init);
     // GMime reads the text before the first and after the last part into memory, and collect() frees it. Large
@@ -189,7 +222,7 @@ MimeMessage::MimeMessage(const MessageBytes& bytes, Limits limits)
                 in_order.emplace(g_mime_header_get_offset(header), header);
     }
     for (const auto& [offset, header] : in_order)
-        headers_.emplace_back(text_of(g_mime_header_get_name(header)), text_of(g_mime_header_get_value(header)));
+        headers_.emplace_back(header_name_of(header), text_of(g_mime_header_get_value(header)));
     collect(body, 0, limits);
 }
 
@@ -203,7 +236,10 @@ void MimeMessage::collect(GMimeObject* part, int depth, Limits limits) {
     if (part == nullptr) return;
     if (GMIME_IS_PART(part)) {
         leaves_.emplace_back(part);
-    } else if (depth >= limits.depth) {
+        return;
+    }
+    for (auto& name : names_of(part)) container_names_.push_back(std::move(name));
+    if (depth >= limits.depth) {
         if (excess_ == Excess::none) excess_ = Excess::depth;
     } else if (GMIME_IS_MULTIPART(part)) {
         g_mime_multipart_set_prologue(GMIME_MULTIPART(part), nullptr);

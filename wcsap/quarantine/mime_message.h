@@ -56,6 +56,8 @@ public:
     [[nodiscard]] Strings authors() const;
     /// Also those of attached messages.
     [[nodiscard]] const std::vector<MimeLeaf>& leaves() const { return leaves_; }
+    /// The file names of the parts that hold other parts, such as attached messages.
+    [[nodiscard]] const Strings& container_names() const { return container_names_; }
     /// Throws QuarantineError if the file could not be read at some time, so that something may have been missed.
     void check_reads() const;
 
@@ -71,6 +73,7 @@ private:
     Excess excess_ = Excess::none;
     std::vector<std::pair<std::string, std::string>> headers_;
     std::vector<MimeLeaf> leaves_;
+    Strings container_names_;
 };
 
 } // namespace wcsap

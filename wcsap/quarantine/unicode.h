@@ -9,5 +9,8 @@ namespace wcsap {
 std::string valid_utf8(std::string_view bytes, std::size_t limit = std::string::npos);
 /// A form in which texts that differ only in case or in compatibility characters are equal.
 std::string fold_case(std::string_view bytes);
+std::string to_utf8(char32_t character);
+/// Windows-1252 differs from Unicode only from 0x80 to 0x9F. Any other number comes back as it is.
+char32_t from_windows_1252(char32_t code);
 
 } // namespace wcsap
