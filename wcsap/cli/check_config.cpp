@@ -1,11 +1,13 @@
 #include "wcsap/cli/commands.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/daemon_requirements.h"
 
 namespace wcsap::cli {
 namespace {
 
 int run_check_config(const Invocation& invocation) {
     const auto engine = invocation.load_engine();
+    require_working_daemon(*engine);
     print_warnings(engine->loaded().warnings);
     print_warnings(engine->review());
     Strings tests;

@@ -4,6 +4,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/daemon/front_end.h"
 #include "wcsap/daemon/privileges.h"
+#include "wcsap/engine/daemon_requirements.h"
 
 #include <csignal>
 #include <malloc.h>
@@ -84,7 +85,12 @@ int run(const cli::Invocation& invocation) {
     auto front_ends = bind_front_ends(settings);
     if (const auto warning = drop_root(settings)) cli::print_warnings({*warning});
     // Rules and lists are read as the final user, as every reload will read them.
-    runtime.emplace(invocation.load_engine(), cli::print_diagnostic);
+    runtime.emplace(invocation.load_engine(), cli::print_diagnostic,
+                    [bound = settings.gateway.listen](const Engine& engine) {
+                        // The gateway stays where it is until a restart, whatever GatewayListen says by now.
+                        if (bound && bound != engine.settings().gateway.listen) require_working_gateway(engine, *bound);
+                        require_working_daemon(engine);
+                    });
     for (const auto& front_end : front_ends) front_end->start(*runtime);
     runtime->inform("ready");
     run_until_stopped(*runtime, signals);

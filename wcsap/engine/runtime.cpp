@@ -13,12 +13,14 @@ constexpr std::size_t most_quiet_texts = 200;
 
 } // namespace
 
-Runtime::Runtime(std::shared_ptr<const Engine> engine, Diagnostic diagnostic)
-    : diagnostic_(diagnostic), dns_cache_(std::make_shared<MemoryStore>(dns_cache_size, wall_time)) {
+Runtime::Runtime(std::shared_ptr<const Engine> engine, Diagnostic diagnostic, Requirement requirement)
+    : diagnostic_(diagnostic), requirement_(std::move(requirement)),
+      dns_cache_(std::make_shared<MemoryStore>(dns_cache_size, wall_time)) {
     adopt(std::move(engine));
 }
 
 void Runtime::adopt(std::shared_ptr<const Engine> engine) {
+    if (requirement_) requirement_(*engine);
     for (const auto& warning : engine->loaded().warnings) inform("warning: " + warning);
     watched_ = engine->loaded();
     auto name = engine->settings().daemon.local_name;
@@ -36,7 +38,7 @@ std::shared_ptr<const Service> Runtime::service() {
     return service_;
 }
 
-CallRecord Runtime::decide(Request request, const std::string& front_end) {
+CallRecord Runtime::decide(Request request, const std::string& front_end, const std::vector<TestReport>& earlier) {
     reload_if_changed();
     const auto current = service();
     if (!request.given(Parameter::ldn)) {
@@ -53,7 +55,7 @@ CallRecord Runtime::decide(Request request, const std::string& front_end) {
         (current->settings().chain.monitor ? record.withheld.emplace() : record.verdict) = Verdict::local_fault(kind);
     };
     try {
-        record = current->decide(request, front_end);
+        record = current->decide(request, front_end, earlier);
     } catch (const UsageError& fault) {
         fail("usage", fault);
     } catch (const std::exception& fault) {

@@ -10,13 +10,16 @@ namespace wcsap {
 class Runtime {
 public:
     using Diagnostic = void (*)(std::string_view text);
+    /// Throws ConfigError for settings that load, but that this process cannot work with.
+    using Requirement = std::function<void(const Engine&)>;
 
-    Runtime(std::shared_ptr<const Engine> engine, Diagnostic diagnostic);
+    /// Throws ConfigError.
+    Runtime(std::shared_ptr<const Engine> engine, Diagnostic diagnostic, Requirement requirement = {});
 
     /// Hold on to it for one request or message, so that a reload cannot change the settings halfway.
     std::shared_ptr<const Service> service();
     /// Judges, logs and counts one call. Without LDN, the request gets LocalName. Never throws: a fault is a 451.
-    CallRecord decide(Request request, const std::string& front_end);
+    CallRecord decide(Request request, const std::string& front_end, const std::vector<TestReport>& earlier = {});
 
     /// Keeps the old settings if the new ones are broken. Gives the error then.
     std::optional<std::string> reload();
@@ -35,6 +38,7 @@ private:
     std::optional<std::string> reload_locked();
 
     Diagnostic diagnostic_;
+    Requirement requirement_;
     Metrics metrics_;
     std::shared_ptr<Store> dns_cache_;
 

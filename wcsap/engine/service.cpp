@@ -17,13 +17,19 @@ Service::Stores Service::Stores::open(const Settings& settings) {
     return {embedded, embedded};
 }
 
-CallRecord Service::decide(const Request& request, std::string front_end) const {
+CallRecord Service::decide(const Request& request, std::string front_end,
+                           const std::vector<TestReport>& earlier) const {
     const auto envelope = Envelope::parse(request);
-    auto record =
-        run_live([&](World world, std::string id) { return engine_->chain().judge(envelope, world, std::move(id)); });
+    auto record = judge(envelope);
     record.front_end = std::move(front_end);
+    record.tests.insert(record.tests.begin(), earlier.begin(), earlier.end());
     if (!envelope.listed_by_caller || settings().general.log_listed_by_caller) log(record, envelope.debug_level);
     return record;
+}
+
+CallRecord Service::judge(const Envelope& envelope) const {
+    return run_live(
+        [&](World world, std::string id) { return engine_->chain().judge(envelope, world, std::move(id)); });
 }
 
 CallRecord Service::run_live(const std::function<CallRecord(World, std::string)>& work) const {

@@ -25,8 +25,11 @@ public:
     [[nodiscard]] const Settings& settings() const { return engine_->settings(); }
     [[nodiscard]] const Stores& stores() const { return stores_; }
 
-    /// Judges and logs one call. Throws UsageError.
-    [[nodiscard]] CallRecord decide(const Request& request, std::string front_end) const;
+    /// Judges and logs one call, with `earlier` in front of its own tests. Throws UsageError.
+    [[nodiscard]] CallRecord decide(const Request& request, std::string front_end,
+                                    const std::vector<TestReport>& earlier = {}) const;
+    /// Without a log entry.
+    [[nodiscard]] CallRecord judge(const Envelope& envelope) const;
     /// Runs `work` against the live world, without a log entry. The stores' warnings are added to its record.
     CallRecord run_live(const std::function<CallRecord(World, std::string id)>& work) const;
     /// If the log cannot be written, adds a warning to the record.

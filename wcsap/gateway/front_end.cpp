@@ -3,6 +3,7 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/daemon/server.h"
+#include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/gateway/session.h"
 #include "wcsap/quarantine/quarantine.h"
 #include "wcsap/quarantine/spool_file.h"
@@ -17,17 +18,9 @@ using namespace gateway;
 constexpr Millis upkeep_interval = 1h;
 
 GatewayFiles checked_files(const Settings& settings) {
-    const auto& gateway = settings.gateway;
-    if (!gateway.forward) throw ConfigError("GatewayListen needs GatewayForward, the mail server behind the gateway");
-    if (settings.access.recipient_list.empty())
-        throw ConfigError(
-            "GatewayListen needs RecipientList, a file with a line such as `@example.org =filt` for each domain");
-    if (gateway.forward->text() == gateway.listen.value().text())
-        throw ConfigError("GatewayForward is the gateway's own address, so mail would loop");
-    if (!gateway.users_file.empty() && gateway.certificate.empty() && !gateway.auth_cram_md5)
-        throw ConfigError("GatewayUsers needs GatewayCertificate, because passwords are taken only under TLS");
+    require_gateway_settings(settings, settings.gateway.listen.value());
     GatewayFiles files;
-    if (const auto errors = files.refresh(gateway); !errors.empty()) throw ConfigError(errors.front());
+    if (const auto errors = files.refresh(settings.gateway); !errors.empty()) throw ConfigError(errors.front());
     return files;
 }
 

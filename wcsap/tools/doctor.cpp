@@ -4,6 +4,7 @@
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/net/dns_resolver.h"
 #include "wcsap/net/system.h"
 #include "wcsap/store/memory_store.h"
@@ -32,6 +33,12 @@ void check_settings(Checks& checks, const Engine& engine) {
         for (const auto& remark : remarks)
             checks.push_back({Check::Result::warning, "settings", file, remark,
                               "Correct the setting; wcsap settings --reference describes each."});
+    try {
+        require_working_daemon(engine);
+    } catch (const ConfigError& fault) {
+        checks.push_back({Check::Result::fault, "settings", file, fault.what(),
+                          "Correct this: wcsapd neither starts nor reloads with it."});
+    }
 }
 
 bool runs(const Engine& engine, std::string_view test) {

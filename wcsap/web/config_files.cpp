@@ -3,6 +3,7 @@
 #include "filters/sapfilter/rule.h"
 #include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/gateway/content_rules.h"
 #include "wcsap/web/crypto.h"
 #include "wcsap/web/durable_file.h"
@@ -109,7 +110,9 @@ std::shared_ptr<const Engine> engine_with(const Engine& running, const std::stri
         if (text.size() + static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) > max_config_file_size)
             throw ConfigError(format("{}: larger than the limit of {} KiB", path, max_config_file_size / 1024));
     LoadContext context{.drafts = {{path, text}}};
-    return std::make_shared<const Engine>(running.source(), context);
+    auto engine = std::make_shared<const Engine>(running.source(), context);
+    require_working_daemon(*engine);
+    return engine;
 }
 
 std::shared_ptr<const Engine> engine_with(const Engine& running, const EditableFile& file, const std::string& text) {

@@ -4,6 +4,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"
 #include "wcsap/daemon/server.h"
+#include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/web/connection.h"
 #include "wcsap/web/routes.h"
 
@@ -18,14 +19,8 @@ using TlsContext = Handle<SSL_CTX, SSL_CTX_free>;
 
 TlsContext load_tls(const WebSettings& settings) {
     const auto& certificate = settings.certificate_file;
-    if (certificate.empty()) {
-        if (!settings.key_file.empty()) throw ConfigError("WebTLSKey is set, but WebTLSCertificate is not");
-        if (!settings.listen->address.is_loopback() && settings.proxies.empty())
-            throw ConfigError(format("WebListen {}: passwords would cross the network in the clear; set "
-                                     "WebTLSCertificate, or WebProxy, or listen on loopback",
-                                     settings.listen->text()));
-        return {};
-    }
+    require_web_settings(settings, settings.listen.value());
+    if (certificate.empty()) return {};
     const auto& key = settings.key_file.empty() ? certificate : settings.key_file;
     TlsContext context(SSL_CTX_new(TLS_server_method()));
     if (!context || SSL_CTX_use_certificate_chain_file(context.get(), certificate.c_str()) != 1)

@@ -1,0 +1,64 @@
+#include "wcsap/engine/daemon_requirements.h"
+
+#include "wcsap/core/errors.h"
+#include "wcsap/core/format.h"
+
+namespace wcsap {
+namespace {
+
+bool reaches_listener(const HostPort& server, const Endpoint& listen) {
+    const auto address = IpAddress::parse(server.host);
+    if (!address || server.port != listen.port) return false;
+    const bool listens_everywhere = listen.address.text() == (address->is_v6() ? "::" : "0.0.0.0");
+    return *address == listen.address || (listens_everywhere && address->is_loopback());
+}
+
+bool takes_any_recipient(const Engine& engine) {
+    const auto& path = engine.settings().access.recipient_list;
+    LoadContext context{.drafts = engine.loaded().drafts};
+    bool found = false;
+    for_each_line(context.read_text(path, max_list_file_size), path, [&](std::string_view line, int /*number*/) {
+        if (found || without_comment(line).empty()) return;
+        const auto effect = AccessEntry::parse(without_comment(line)).effect;
+        found = effect == AccessEntry::Effect::filt || effect == AccessEntry::Effect::pass;
+    });
+    return found;
+}
+
+} // namespace
+
+void require_gateway_settings(const Settings& settings, const Endpoint& listen) {
+    const auto& gateway = settings.gateway;
+    if (!gateway.forward) throw ConfigError("GatewayListen needs GatewayForward, the mail server behind the gateway");
+    if (settings.access.recipient_list.empty())
+        throw ConfigError(
+            "GatewayListen needs RecipientList, a file with a line such as `@example.org =filt` for each domain");
+    if (reaches_listener(*gateway.forward, listen))
+        throw ConfigError("GatewayForward is the gateway's own address, so mail would loop");
+    if (!gateway.users_file.empty() && gateway.certificate.empty() && !gateway.auth_cram_md5)
+        throw ConfigError("GatewayUsers needs GatewayCertificate, because passwords are taken only under TLS");
+}
+
+void require_working_gateway(const Engine& engine, const Endpoint& listen) {
+    require_gateway_settings(engine.settings(), listen);
+    if (!takes_any_recipient(engine))
+        throw ConfigError(format("{}: RecipientList has no line such as `@example.org =filt`, so the gateway would "
+                                 "refuse all mail",
+                                 engine.settings().access.recipient_list));
+}
+
+void require_web_settings(const WebSettings& settings, const Endpoint& listen) {
+    if (!settings.certificate_file.empty()) return;
+    if (!settings.key_file.empty()) throw ConfigError("WebTLSKey is set, but WebTLSCertificate is not");
+    if (!listen.address.is_loopback() && settings.proxies.empty())
+        throw ConfigError(format("WebListen {}: passwords would cross the network in the clear; set "
+                                 "WebTLSCertificate, or WebProxy, or listen on loopback",
+                                 listen.text()));
+}
+
+void require_working_daemon(const Engine& engine) {
+    if (const auto& web = engine.settings().web; web.listen) require_web_settings(web, *web.listen);
+    if (const auto& listen = engine.settings().gateway.listen) require_working_gateway(engine, *listen);
+}
+
+} // namespace wcsap
