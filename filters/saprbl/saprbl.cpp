@@ -17,6 +17,11 @@ Finding finding_for(const RblSite& site, const Consultation::Outcome& listing) {
             .setting = "CheckRBLSite " + site.name};
 }
 
+bool postpones_block_lists(const Call& call) {
+    const auto& only = call.envelope().request.only_tests;
+    return std::find(only.begin(), only.end(), SapRbl::allow_lists_only) != only.end();
+}
+
 } // namespace
 
 SapRbl::SapRbl(RblSettings settings) : settings_(std::move(settings)) {
@@ -26,7 +31,8 @@ SapRbl::SapRbl(RblSettings settings) : settings_(std::move(settings)) {
 const std::vector<Consultation>& SapRbl::plan(Call& call) const {
     return call.remember<std::vector<Consultation>>([&] {
         std::vector<Consultation> plan;
-        for (const auto& site : sites_) plan.emplace_back(call, site, settings_);
+        for (const auto& site : sites_)
+            if (site.settings().allows || !postpones_block_lists(call)) plan.emplace_back(call, site, settings_);
         const auto rank = [](const Consultation& one) {
             return std::pair(!one.site().settings().allows, one.typical_time());
         };
@@ -58,6 +64,8 @@ void SapRbl::run(Call& call) const {
     }
     if (!unanswered.empty())
         call.report({.code = "rbl.unknown", .detail = join(unanswered, "; "), .uncertain = true});
+    else if (!listed && postpones_block_lists(call))
+        call.report({.code = "rbl.postponed", .detail = "on no allow list; the block lists come after the message"});
     else if (!listed)
         call.report({.code = "rbl.none", .detail = sites_.empty() ? "no CheckRBLSite is set" : "not listed"});
 }

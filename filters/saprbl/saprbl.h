@@ -8,6 +8,9 @@ namespace wcsap {
 /// RBL: DNS block lists and allow lists (RFC 5782).
 class SapRbl final : public Filter {
 public:
+    /// In Request::only_tests in place of RBL: the block lists are left out.
+    static constexpr std::string_view allow_lists_only = "RBL/allow";
+
     explicit SapRbl(RblSettings settings);
 
     void run(Call& call) const override;

@@ -71,7 +71,9 @@ Verdict Chain::run_tests(Call& call) const {
 
 bool Chain::is_wanted(const Link& link, const Call& call) {
     const auto& only = call.envelope().request.only_tests;
-    return (only.empty() || names(only, link.name)) && !names(call.skipped_, link.name);
+    // TEST/part runs the test, which sees for itself which part is meant.
+    const auto names_it = [&](std::string_view entry) { return entry.substr(0, entry.find('/')) == link.name; };
+    return (only.empty() || std::any_of(only.begin(), only.end(), names_it)) && !names(call.skipped_, link.name);
 }
 
 std::size_t Chain::ask_early_from(std::size_t first, Call& call) const {
