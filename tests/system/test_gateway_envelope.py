@@ -1,7 +1,9 @@
 """Relay control, the chain, and whether a recipient exists."""
 
+import base64
+
 import pytest
-from harness.gateway import BOB, CAROL, DAVE, Gateway, compose, gateway, sink, stuffed  # noqa: F401
+from harness.gateway import BOB, CAROL, DAVE, Gateway, compose, gateway, sink, stuffed, tls_settings  # noqa: F401
 from harness.network import wait_for
 from harness.scanners import Slapd
 from harness.smtp import certificate
@@ -130,3 +132,63 @@ def test_ldap_over_tls_needs_a_trusted_certificate(sink, running, scratch, site,
         daemon.command[:0] = ["env", f"LDAPTLS_CACERT={certificate()[0]}"]
     running(daemon)
     assert [daemon.send(to=[address])[:3] for address in (BOB, CAROL)] == codes
+
+
+def test_allow_lists_stay_at_rcpt_when_block_lists_come_late(gateway, sink, dns):
+    dns.add("example.net", TXT="v=spf1 -all")
+    for name in ("2.0.0.127", "66.2.0.192"):
+        dns.add(f"{name}.allow.example", A="127.0.0.2")
+    block_list(dns)
+    daemon = gateway(CheckRBLSite=["list.example", "allow.example allow=yes"], LateRBLAction="junk")
+    assert daemon.send().startswith("550 5.7.23")
+    assert daemon.send(client=LISTED).startswith("250")
+    assert sink.recipients == [[BOB]] and not dns.asked("list.example")
+
+
+@pytest.mark.parametrize("settings, sender, state, reply", [
+    ({"GatewayEarlyTests": "RBL"}, "ann@example.net", "CONNECT", "554 5.7.1 Rejected by WCSAP RBL"),
+    ({}, "x@spam.example", "MAIL", "550 5.7.1 Rejected by WCSAP ACCESS")])
+def test_monitor_logs_an_early_refusal_once(gateway, sink, site, dns, settings, sender, state, reply):
+    site.rules("Accept\n")
+    daemon = gateway(**block_list(dns), **settings, Monitor=True, access="block sender @spam.example\n")
+    assert daemon.send(client=LISTED, sender=sender, to=["postmaster@example.org"]).startswith("250")
+    [call] = site.tool("why", "--json", "--refused", "").json["calls"]
+    assert call["withheld"] and call["request"]["STATE"] == state and call["reply"].startswith(reply)
+
+
+def test_monitor_withholds_ldaps_verdict_and_asks_the_server(gateway, sink, running, scratch, site):
+    directory = running(Slapd(scratch / "ldap", [CAROL]))
+    daemon = gateway(Monitor=True, LDAPServer=directory.url, LDAPBase=Slapd.BASE, LDAPBindDN=Slapd.READER, LDAPPassword=Slapd.PASSWORD)
+    assert daemon.send().startswith("250")
+    assert daemon.send(to=["nobody@example.org"]) == "550 5.1.1 User unknown"
+    site.set(LDAPPassword="wrong")
+    wait_for(lambda: "settings reloaded" in daemon.output, "the reload")
+    assert daemon.send().startswith("250")
+    calls = site.tool("why", "--json", "--refused", BOB).json["calls"]
+    assert [(call["cause"], call["withheld"]) for call in calls] == [("ldap.down", True), ("ldap.unknown", True)]
+
+
+def test_a_client_that_has_logged_in_may_use_an_odd_sender(gateway, sink, site):
+    with gateway(**tls_settings(), GatewayUsers=site.write("users", "scanner:{PLAIN}secret\n")).greeted() as client:
+        assert client.say("MAIL FROM:<scanner>").startswith("553")
+        client.start_tls()
+        client.hello()
+        assert client.say(b"AUTH PLAIN " + base64.b64encode(b"\0scanner\0secret")).startswith("235")
+        for given, passed_on in [("scanner", "scanner"), ("MAILER-DAEMON", "MAILER-DAEMON"), ("a..b@example.net", "a..b@example.net"),
+                                 ("a AUTH=b", '"a AUTH=b"'), ("a\\", '"a\\\\"'), ("(a@example.net", '"(a"@example.net'),
+                                 ('"a> b"@host-.example', '"a> b"@host-.example')]:
+            assert client.send(sender=given).startswith("250"), given
+            said = [line for session in sink.sessions for line in session.commands if line.startswith("MAIL")]
+            assert said[-1] == f"MAIL FROM:<{passed_on}>"
+        for unquotable in ("a@example.net AUTH=b", "a\tb@example.net", '"a@b> c"'):
+            assert client.say(f"MAIL FROM:<{unquotable}>").startswith("553"), unquotable
+
+
+def test_malformed_mail_and_rcpt_commands_are_logged(gateway, site):
+    with gateway().greeted() as client:
+        for command, address, code in [("MAIL FROM:<{}> REQUIRETLS", "a@example.net", 555), ("MAIL FROM:<{}>SIZE=1", "b@example.net", 501),
+                                       ("MAIL FROM: {} BODY=BINARYMIME", "c@example.net", 501), ("MAIL FROM:<{}>", "d@example.net", 250),
+                                       ("RCPT TO:<{}> ORCPT=x", BOB, 501), ("RCPT TO:<{}> X=1", CAROL, 555)]:
+            assert client.say(command.format(address)).startswith(str(code))
+            assert [call["code"] for call in site.tool("why", "--json", address).json["calls"]] == [code] * (code != 250)
+    assert site.tool("why", "--json", "d@example.net").json["matches"] == 2

@@ -39,6 +39,21 @@ def test_limits_on_a_message(gateway, sink):
     assert sink.recipients[-1] == [BOB, CAROL]
 
 
+def test_recipients_over_the_limit_are_logged_but_not_without_end(gateway, site):
+    with gateway(GatewayMaxRecipients=2).greeted() as client:
+        assert [reply[:3] for reply in client.envelope(to=[BOB, CAROL] + [DAVE] * 5)] == ["250"] * 2 + ["452"] * 5
+    assert [call["cause"] for call in site.tool("why", "--json", DAVE).json["calls"]] == ["limit.recipients"] * 2
+
+
+def test_monitor_enforces_sizes_and_withholds_the_limits_on_structure(gateway, sink, site):
+    daemon = gateway(Monitor=True, GatewayMaxMimeParts=1, GatewayMaxLineLength=1000, GatewayRejectBareNewline=True)
+    for message in (compose(files=[("a.txt", b"x")] * 2), b"Received: x\r\n" * 101 + HEAD, HEAD + b"\r\na\nb\r\n"):
+        assert daemon.send(message).startswith("250")
+    assert names(daemon.send(HEAD + b"\r\n" + b"x" * 999 + b"\r\n"), 550, "GatewayMaxLineLength")
+    calls = site.tool("why", "--json", "--refused", "").json["calls"]
+    assert len(sink.deliveries) == 3 and [call["withheld"] for call in calls] == [False, True, True, True]
+
+
 def test_limits_on_connections(gateway):
     daemon = gateway(GatewayMaxClientConnections=2, GatewayMaxConnections=50)
     with contextlib.ExitStack() as stack:

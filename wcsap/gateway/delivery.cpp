@@ -1,4 +1,5 @@
 #include "wcsap/core/format.h"
+#include "wcsap/engine/gateway_stages.h"
 #include "wcsap/gateway/transaction.h"
 #include "wcsap/quarantine/quarantine.h"
 
@@ -19,7 +20,9 @@ Reply Transaction::finish(const MessageBytes& message, const std::function<bool(
         std::all_of(recipients_.begin(), recipients_.end(), [](const auto& one) { return one.trusted; }));
     apply(inspection);
 
-    Outcome outcome{setup_.settings().chain.monitor ? std::nullopt : refusal_after(inspection)};
+    const auto refusal = refusal_after(inspection);
+    log_late_calls(refusal.has_value());
+    Outcome outcome{setup_.settings().chain.monitor ? std::nullopt : refusal};
     if (!outcome.refusal) {
         outcome = dispatch(separated.with_headers(trace_headers()),
                            {.id = id_,
@@ -46,13 +49,21 @@ void Transaction::apply(const Inspection& inspection) {
 
 void Transaction::run_late_rbl(Recipient& recipient) {
     auto request = recipient.request;
-    request.only_tests = {"FLT", "RBL"}; // A rule may say Skip RBL.
-    const auto verdict = gateway_.runtime().decide(request, "gateway").judgement();
-    if (verdict.test != "RBL" || verdict.action == Action::accept) return;
-    const auto most = verdict.action == Action::reject ? Treatment::reject : Treatment::quarantine;
-    recipient.ruling.tighten({verdict.test,
-                              {{.code = verdict.cause, .text = verdict.reason, .setting = "LateRBLAction"},
-                               std::min(setup_.gateway().late_rbl, most)}});
+    request.only_tests = stages::late_tests(setup_.service->engine(), false);
+    auto& call = recipient.late_call.emplace(setup_.service->judge(Envelope::parse(request)));
+    const auto treatment = stages::conclude_late(setup_.settings(), call);
+    if (const auto& verdict = call.judgement(); verdict.action != Action::accept)
+        recipient.ruling.tighten(
+            {verdict.test, {{.code = verdict.cause, .text = verdict.reason, .setting = verdict.setting}, treatment}});
+}
+
+void Transaction::log_late_calls(bool message_is_refused) {
+    for (auto& recipient : recipients_) {
+        auto call = std::exchange(recipient.late_call, std::nullopt);
+        if (!call) continue;
+        if (!message_is_refused) stages::junk_instead(*call);
+        gateway_.log_call(setup_, std::move(*call));
+    }
 }
 
 std::optional<Verdict> Transaction::refusal_after(const Inspection& inspection) const {

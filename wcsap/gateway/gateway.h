@@ -17,6 +17,9 @@ struct Setup {
     [[nodiscard]] const GatewaySettings& gateway() const { return settings().gateway; }
 };
 
+/// For a refusal that comes from no test.
+CallRecord call_of_refusal(Request request, const Verdict& verdict, const std::string& detail);
+
 /// What the connections share.
 class Gateway {
 public:
@@ -27,10 +30,14 @@ public:
     ServerPool& pool() { return pool_; }
     ClientLimits& limits() { return limits_; }
 
+    /// Logs and counts a call that replay can judge again.
+    void log_call(const Setup& setup, CallRecord record);
     /// Logs a decision that the chain did not make, so that `why` shows it and replay skips it.
     void log_own(const Setup& setup, CallRecord record);
     /// The same for a refusal that comes from no test.
     void log_refusal(const Setup& setup, Request request, const Verdict& verdict, const std::string& detail = "");
+    /// The same for one that Monitor withholds.
+    void log_withheld(const Setup& setup, Request request, const Verdict& verdict, const std::string& detail = "");
 
 private:
     Runtime& runtime_;

@@ -2,6 +2,7 @@
 
 #include "filters/common/client_name.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/gateway_stages.h"
 #include "wcsap/gateway/reply.h"
 
 #include <algorithm>
@@ -69,28 +70,22 @@ std::string Peer::received_header(const Setup& setup, const std::string& id, con
     return header + format(";\r\n\t{}\r\n", date_now());
 }
 
-void run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer, const std::optional<std::string>& sender) {
-    if (setup.gateway().early_tests.empty() || setup.settings().chain.monitor || peer.is_authenticated()) return;
+std::vector<TestReport> run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer,
+                                        const std::optional<std::string>& sender) {
+    auto summaries = peer.at_connect;
     auto request = peer.request(setup, sender ? "MAIL" : "CONNECT", sender.value_or(""));
-    const auto& wanted = setup.gateway().early_tests;
-    const auto wants = [&](std::string_view test) {
-        return std::find(wanted.begin(), wanted.end(), test) != wanted.end();
-    };
-    // ACCESS in any case, for whom it allows. Users must get the chance to log in from a listed address.
-    request.only_tests = {"ACCESS"};
-    if (wants("RBL") && setup.gateway().late_rbl == Treatment::off && (sender || !setup.files.users))
-        request.only_tests.emplace_back("RBL");
-    const auto envelope = Envelope::parse(request);
-    auto record = setup.service->run_live([&](World world, std::string id) {
-        return setup.service->engine().chain().judge(envelope, world, std::move(id));
-    });
-    if (record.verdict.action != Action::reject || !wants(record.verdict.test)) return;
-    record.front_end = "gateway";
-    setup.service->log(record);
-    gateway.runtime().metrics().count_call(record);
-    auto reply = Reply::of(record.verdict);
-    if (!sender) reply.code = 554; // RFC 5321 3.1.
-    throw Refusal(reply);
+    const auto tests = stages::early_tests(setup.settings(), request);
+    // A client that would have been turned away is not counted twice.
+    const bool is_counted = setup.settings().chain.monitor &&
+                            std::any_of(summaries.begin(), summaries.end(), stages::tells_of_withheld_refusal);
+    if (!tests || is_counted) return summaries;
+    request.only_tests = *tests;
+    auto call = setup.service->judge(Envelope::parse(request));
+    const bool refuses = stages::conclude_early(setup.settings(), call);
+    if (refuses) gateway.log_call(setup, call);
+    if (refuses && !call.withheld) throw Refusal(Reply::of(call.verdict));
+    if (auto summary = stages::summary_of_early(call, refuses)) summaries.push_back(std::move(*summary));
+    return summaries;
 }
 
 } // namespace wcsap::gateway

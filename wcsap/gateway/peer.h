@@ -11,6 +11,8 @@ struct Peer {
     /// The protocol and cipher; empty without TLS.
     std::string tls{};
     bool name_was_looked_up = false;
+    /// What run_early_tests() gave at connect time.
+    std::vector<TestReport> at_connect{};
 
     [[nodiscard]] bool is_authenticated() const { return !client.login.empty(); }
     /// The chain's parameters for the command `state`.
@@ -23,7 +25,8 @@ struct Peer {
 };
 
 /// Runs GatewayEarlyTests at connect time, or with a sender at MAIL time. Throws Refusal. Only a refusal is logged,
-/// since the tests run again at RCPT.
-void run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer, const std::optional<std::string>& sender);
+/// withheld or not; the result is what the calls at RCPT are to keep of the stages so far.
+std::vector<TestReport> run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer,
+                                        const std::optional<std::string>& sender);
 
 } // namespace wcsap::gateway

@@ -13,6 +13,13 @@ constexpr int usual_commands = 6;
 
 [[noreturn]] void out_of_order(std::string text) { throw Refusal(503, "5.5.1", std::move(text)); }
 
+/// For the log, from an argument that does not parse.
+std::string address_meant_in(std::string_view argument) {
+    const bool bracketed = contains(argument, "<");
+    const auto rest = trim(argument.substr(argument.find(bracketed ? '<' : ':') + 1));
+    return std::string(rest.substr(0, std::min(rest.find_first_of(bracketed ? ">" : " \t"), max_address_length)));
+}
+
 } // namespace
 
 Session::Session(Gateway& gateway, FileDescriptor socket, int stop_signal, Peer peer)
@@ -24,7 +31,7 @@ void Session::run() {
         try {
             check_load(setup_.gateway());
             const ClientLimits::Seat seat(gateway_.limits(), peer_.client.address, setup_.gateway());
-            run_early_tests(gateway_, setup_, peer_, std::nullopt);
+            peer_.at_connect = run_early_tests(gateway_, setup_, peer_, std::nullopt);
             channel_.send(format("220 {} ESMTP wcsap\r\n", setup_.own_name));
             converse();
         } catch (const Refusal& last_word) {
@@ -147,6 +154,19 @@ void Session::check_parameters(const SmtpPath& path) const {
     }
 }
 
+PathArgument Session::parse_path_of(const Command& command) try {
+    auto argument = transaction_ ? PathArgument::of_rcpt(command.argument) : PathArgument::of_mail(command.argument);
+    check_parameters(argument.path);
+    return argument;
+} catch (const Refusal& refusal) {
+    const auto address = address_meant_in(command.argument);
+    gateway_.log_refusal(setup_,
+                         transaction_ ? transaction_->request_for(address) : peer_.request(setup_, "MAIL", address),
+                         refusal.reply.verdict("syntax.command"),
+                         format("{} {}", command.verb, printable(command.argument, max_value_length)));
+    throw;
+}
+
 void Session::mail(const Command& command) {
     if (peer_.client.helo.empty()) out_of_order("Send EHLO or HELO first");
     if (transaction_) out_of_order("A message is already under way");
@@ -154,8 +174,7 @@ void Session::mail(const Command& command) {
     const auto& settings = setup_.gateway();
     if (messages_ >= settings.max_messages)
         throw Refusal(Reply::over_limit(421, "4.7.0", "Too many messages on one connection", "GatewayMaxMessages"));
-    const auto sender = PathArgument::of_mail(command.argument);
-    check_parameters(sender.path);
+    const auto sender = parse_path_of(command);
     try {
         if (const auto limit = size_limit(settings, offers_); sender.declared_size() > limit)
             throw Refusal(too_large(limit));
@@ -171,8 +190,7 @@ void Session::mail(const Command& command) {
 
 void Session::recipient(const Command& command) {
     if (!transaction_) out_of_order("Send MAIL first");
-    const auto argument = PathArgument::of_rcpt(command.argument);
-    check_parameters(argument.path);
+    const auto argument = parse_path_of(command);
     // A list's message may have many stale recipients, and must still reach the others.
     --fruitless_;
     channel_.send(transaction_->add_recipient(argument));

@@ -25,6 +25,8 @@ private:
 
     [[nodiscard]] Strings extensions() const;
     void check_parameters(const SmtpPath& path) const;
+    /// Of MAIL, or within a transaction of RCPT. A refusal is logged.
+    PathArgument parse_path_of(const Command& command);
     /// Reads up to the final dot, whatever it finds wrong on the way.
     MessageBytes receive_message();
     void log_refusal(const std::string& state, const Reply& reply, const std::string& cause);

@@ -50,8 +50,12 @@ MessageBytes Session::receive_message() {
     if (decoder.longest_line() > settings.max_line_length)
         throw Refusal(
             Reply::over_limit(550, "5.6.0", "The message has a line that is too long", "GatewayMaxLineLength"));
-    if (decoder.saw_bare_line_end() && settings.refuse_bare_line_ends && !setup_.settings().chain.monitor)
-        throw Refusal(Reply::over_limit(550, "5.5.2", "The message has a bare CR or LF", "GatewayRejectBareNewline"));
+    if (decoder.saw_bare_line_end() && settings.refuse_bare_line_ends) {
+        const auto reply =
+            Reply::over_limit(550, "5.5.2", "The message has a bare CR or LF", "GatewayRejectBareNewline");
+        if (!setup_.settings().chain.monitor) throw Refusal(reply);
+        transaction_.value().log_withheld(reply, "limit.message");
+    }
     if (disk_fault) throw QuarantineError(*disk_fault);
     return buffer.finish();
 }

@@ -1,8 +1,10 @@
 #include "wcsap/gateway/transaction.h"
 
-#include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/gateway_stages.h"
+#include "wcsap/engine/recipient_check.h"
 #include "wcsap/gateway/directory.h"
+#include "wcsap/gateway/odd_sender.h"
 #include "wcsap/quarantine/quarantine.h"
 
 #include <algorithm>
@@ -25,12 +27,6 @@ bool confers_trust(const Verdict& verdict) {
            (verdict.test == "ACCESS" || verdict.test == "FLT" || verdict.test == "RELAY");
 }
 
-Strings test_names_of(const Chain& chain) {
-    Strings names;
-    for (const auto& link : chain.links()) names.push_back(link.name);
-    return names;
-}
-
 } // namespace
 
 std::uint64_t size_limit(const GatewaySettings& settings, const ServerOffers& offers) {
@@ -45,14 +41,21 @@ Reply too_large(std::uint64_t limit) {
 }
 
 Transaction::Transaction(Gateway& gateway, Setup setup, Peer& peer, PathArgument sender)
-    : gateway_(gateway), setup_(std::move(setup)), peer_(peer), sender_(without_auth(std::move(sender))),
-      id_(new_call_id()), scratch_folder_(Quarantine(setup_.settings()).folder()),
-      forwarder_(gateway.pool(), setup_.service, peer.client, sender_.path, id_) {
-    const auto& address = sender_.path.address;
-    const auto request = peer_.request(setup_, "MAIL", address);
-    if (const auto fault = Envelope::parse(request).sender_fault; !fault.empty() && !setup_.settings().chain.monitor)
-        refuse(request, {553, "5.1.7", "Bad sender address: " + fault}, "syntax.sender");
-    run_early_tests(gateway_, setup_, peer_, address);
+    : gateway_(gateway), setup_(std::move(setup)), peer_(peer), given_sender_(sender.path.address),
+      sender_(admit_sender(without_auth(std::move(sender)))), id_(new_call_id()),
+      scratch_folder_(Quarantine(setup_.settings()).folder()),
+      forwarder_(gateway.pool(), setup_.service, peer.client, sender_.path, id_),
+      early_(run_early_tests(gateway_, setup_, peer_, given_sender_)) {}
+
+PathArgument Transaction::admit_sender(PathArgument sender) {
+    const auto request = peer_.request(setup_, "MAIL", sender.path.address);
+    const auto fault = Envelope::parse(request).sender_fault;
+    if (fault.empty()) return sender;
+    const bool is_tolerated = peer_.is_authenticated() || setup_.settings().chain.monitor;
+    const auto harmless = is_tolerated ? harmless_form_of(sender.path.address) : std::nullopt;
+    if (!harmless) refuse(request, {553, "5.1.7", "Bad sender address: " + fault}, "syntax.sender");
+    sender.path.address = *harmless;
+    return sender;
 }
 
 void Transaction::refuse(const Request& request, const Reply& reply, const std::string& cause,
@@ -68,9 +71,32 @@ void Transaction::log_refusal(const Reply& reply, const std::string& cause, cons
     }
 }
 
+void Transaction::log_withheld(const Reply& reply, const std::string& cause) {
+    for (auto& recipient : recipients_) {
+        recipient.request.set(Parameter::state, "DATA");
+        gateway_.log_withheld(setup_, recipient.request, reply.verdict(cause));
+    }
+}
+
+Request Transaction::request_for(const std::string& recipient) const {
+    auto request = peer_.request(setup_, "RCPT", given_sender_);
+    request.set(Parameter::rcpt, recipient);
+    request.set(Parameter::trcpt, std::to_string(std::ssize(recipients_) + refused_));
+    request.set(Parameter::brcpt, std::to_string(refused_));
+    return request;
+}
+
 Reply Transaction::add_recipient(const PathArgument& argument) {
-    if (std::max<std::ptrdiff_t>(std::ssize(recipients_), refused_) >= setup_.gateway().max_recipients)
-        return Reply::over_limit(452, "4.5.3", "Too many recipients", "GatewayMaxRecipients");
+    if (const int most = setup_.gateway().max_recipients;
+        std::max<std::ptrdiff_t>(std::ssize(recipients_), refused_) >= most) {
+        auto reply = Reply::over_limit(452, "4.5.3", "Too many recipients", "GatewayMaxRecipients");
+        // Nothing else bounds these, so a client could fill the disk with them.
+        if (over_limit_ < most) {
+            ++over_limit_;
+            gateway_.log_refusal(setup_, request_for(argument.path.address), reply.verdict("limit.recipients"));
+        }
+        return reply;
+    }
     try {
         recipients_.push_back(admit(argument));
         return {250, "2.1.5", "Recipient accepted"};
@@ -81,71 +107,30 @@ Reply Transaction::add_recipient(const PathArgument& argument) {
 }
 
 Transaction::Recipient Transaction::admit(const PathArgument& argument) {
-    Recipient recipient{argument.path, peer_.request(setup_, "RCPT", sender_.path.address)};
-    auto& request = recipient.request;
-    request.set(Parameter::rcpt, argument.path.address);
-    request.set(Parameter::trcpt, std::to_string(std::ssize(recipients_) + refused_));
-    request.set(Parameter::brcpt, std::to_string(refused_));
-
-    // RFC 5321 4.1.1.3: the one address that needs no domain.
-    if (iequals(argument.path.address, "postmaster") && !argument.had_route) {
-        run_chain(recipient, true);
-        check_existence(recipient, std::nullopt);
-        return recipient;
-    }
-    Mailbox mailbox;
-    try {
-        mailbox = Mailbox::parse(argument.path.address);
-        if (mailbox.is_null()) throw BadValue("it is empty");
-    } catch (const BadValue& fault) {
-        refuse(request, {501, "5.1.3", format("Bad recipient address: {}", fault.what())}, "syntax.recipient");
+    Recipient recipient{argument.path, request_for(argument.path.address)};
+    const auto check = RecipientCheck::of(setup_.service->engine(), recipient.request, argument.had_route);
+    if (const auto& refusal = check.refusal) {
+        auto call = call_of_refusal(recipient.request, *refusal, check.detail);
+        if (refusal->action == Action::defer) call.warnings.push_back(check.detail);
+        if (check.is_refused_by_list())
+            gateway_.log_call(setup_, std::move(call));
+        else
+            gateway_.log_own(setup_, std::move(call));
+        throw Refusal(Reply::of(*refusal));
     }
     // The server gets the address that was judged. Only SMTPUTF8 mail keeps its U-labels, which it may need.
-    if (is_ascii(argument.path.address) || !sender_.parameter("SMTPUTF8")) recipient.path.address = mailbox.wire();
-    const bool is_ours = check_relaying(argument, mailbox, request);
-    const bool is_postmaster = is_ours && iequals(mailbox.local, "postmaster");
-    run_chain(recipient, is_postmaster);
-    const bool ask_directory = is_ours && !is_postmaster && !setup_.gateway().ldap_servers.empty();
-    check_existence(recipient, ask_directory ? std::optional(mailbox) : std::nullopt);
+    if (check.mailbox && (is_ascii(argument.path.address) || !sender_.parameter("SMTPUTF8")))
+        recipient.path.address = check.mailbox->wire();
+    run_chain(recipient, check.is_postmaster);
+    const bool is_for_directory = check.is_ours && !check.is_postmaster && !setup_.gateway().ldap_servers.empty();
+    check_existence(recipient, is_for_directory ? check.mailbox : std::nullopt);
     return recipient;
 }
 
-bool Transaction::check_relaying(const PathArgument& argument, const Mailbox& mailbox, const Request& request) {
-    const Reply local_fault = Reply::of(Verdict::local_fault("configuration"));
-    if (setup_.settings().access.recipient_list.empty())
-        refuse(request, local_fault, "relay.unknown", "RecipientList is not set");
-    std::optional<AccessLists::Hit> policy;
-    try {
-        policy = setup_.service->engine().access().recipient_policy(mailbox);
-    } catch (const IndexDamaged& fault) {
-        gateway_.runtime().warn(fault.what());
-        refuse(request, local_fault, "relay.unknown", fault.what());
-    }
-    if (!peer_.is_authenticated()) {
-        // The server trusts us, and might send such an address on to whatever host it names.
-        if (argument.had_route || mailbox.local.find_first_of("%!@") != std::string::npos)
-            refuse(request, {550, "5.7.1", "Relaying denied: the address holds a route"}, "relay.route");
-        if (!policy)
-            refuse(request, {550, "5.7.1", format("Relaying denied: mail for {} is not taken here", mailbox.domain)},
-                   "relay.denied", "RecipientList has neither the address nor its domain");
-    }
-    if (policy && policy->effect == AccessEntry::Effect::nak)
-        refuse(request, {550, "5.1.1", format("Mail for {} is not taken here", mailbox.wire())}, "access.nak",
-               format("{}: {} =nak", policy->place, policy->pattern));
-    return policy.has_value();
-}
-
 void Transaction::run_chain(Recipient& recipient, bool is_postmaster) {
-    const bool unfiltered = is_postmaster && !setup_.gateway().filter_postmaster;
-    const auto tests = test_names_of(setup_.service->engine().chain());
-    const auto rbl = std::find(tests.begin(), tests.end(), "RBL");
-    const bool rbl_is_late = rbl != tests.end() && setup_.gateway().late_rbl != Treatment::off;
     auto request = recipient.request;
-    if (unfiltered || rbl_is_late) request.only_tests = {"ACCESS"};
-    if (!unfiltered && rbl_is_late)
-        std::copy_if(tests.begin(), tests.end(), std::back_inserter(request.only_tests),
-                     [](const auto& test) { return test != "RBL" && test != "ACCESS"; });
-    const auto record = gateway_.runtime().decide(request, "gateway");
+    request.only_tests = stages::recipient_tests(setup_.service->engine(), is_postmaster);
+    const auto record = gateway_.runtime().decide(request, "gateway", early_);
     if (record.verdict.refuses()) throw Refusal(Reply::of(record.verdict));
 
     const auto& verdict = record.judgement();
@@ -153,9 +138,8 @@ void Transaction::run_chain(Recipient& recipient, bool is_postmaster) {
         recipient.ruling = {
             verdict.test,
             {{.code = verdict.cause, .text = verdict.reason, .setting = verdict.setting}, Treatment::quarantine}};
-    recipient.trusted = unfiltered || confers_trust(verdict);
-    recipient.awaits_rbl =
-        rbl_is_late && !unfiltered && !peer_.is_authenticated() && std::find(tests.begin(), rbl, verdict.test) == rbl;
+    recipient.trusted = stages::is_unfiltered(setup_.settings(), is_postmaster) || confers_trust(verdict);
+    recipient.awaits_rbl = stages::awaits_block_lists(record);
     for (const auto& header : record.headers) {
         const auto name = header.substr(0, header.find(':') + 1);
         const auto is_same = [&](const auto& known) { return known.starts_with(name); };
@@ -165,18 +149,25 @@ void Transaction::run_chain(Recipient& recipient, bool is_postmaster) {
     }
 }
 
-void Transaction::check_existence(const Recipient& recipient, const std::optional<Mailbox>& to_look_up) {
+bool Transaction::ask_directory(const Request& request, const Mailbox& mailbox) {
+    const auto object = [&](const Reply& reply, const std::string& cause, const std::string& detail) {
+        if (!setup_.settings().chain.monitor) refuse(request, reply, cause, detail);
+        gateway_.log_withheld(setup_, request, reply.verdict(cause), detail);
+    };
     try {
-        if (to_look_up && !directory_has(setup_.gateway(), *to_look_up))
-            refuse(recipient.request, {550, "5.1.1", format("There is no mailbox {} here", to_look_up->wire())},
-                   "ldap.unknown");
+        if (directory_has(setup_.gateway(), mailbox)) return true;
+        object({550, "5.1.1", format("There is no mailbox {} here", mailbox.wire())}, "ldap.unknown", "");
     } catch (const DirectoryDown& fault) {
         gateway_.runtime().warn(fault.what());
-        refuse(recipient.request, {451, "4.4.3", "The directory is not available, try again later"}, "ldap.down",
-               fault.what());
+        object({451, "4.4.3", "The directory is not available, try again later"}, "ldap.down", fault.what());
     }
+    return false;
+}
+
+void Transaction::check_existence(const Recipient& recipient, const std::optional<Mailbox>& to_look_up) {
+    const bool is_known = to_look_up && ask_directory(recipient.request, *to_look_up);
     peer_.look_up_name(setup_);
-    if (to_look_up && is_held(recipient)) return;
+    if (is_known && is_held(recipient)) return;
     const auto answer = forwarder_.offer(recipient.path);
     if (answer.server_failed) gateway_.runtime().warn(answer.detail);
     if (!answer.reply.positive())

@@ -16,12 +16,16 @@ public:
     [[nodiscard]] bool has_recipients() const { return !recipients_.empty(); }
     [[nodiscard]] const std::string& scratch_folder() const { return scratch_folder_; }
 
+    /// The chain's parameters for the next RCPT.
+    [[nodiscard]] Request request_for(const std::string& recipient) const;
     Reply add_recipient(const PathArgument& argument);
     /// Checks the message, and delivers or holds it for each recipient. The reply is positive only once all that
     /// is safe. Throws QuarantineError.
     Reply finish(const MessageBytes& message, const std::function<bool()>& client_waits);
     /// Logs that the message was refused before it could be checked.
     void log_refusal(const Reply& reply, const std::string& cause, const std::string& detail = "");
+    /// Logs that it would have been, without Monitor.
+    void log_withheld(const Reply& reply, const std::string& cause);
 
 private:
     struct Recipient {
@@ -32,13 +36,16 @@ private:
         bool trusted = false;
         bool awaits_rbl = false;
         Ruling ruling{};
+        /// Of the block lists after the message, until it is logged.
+        std::optional<CallRecord> late_call{};
     };
 
     // In transaction.cpp. Each throws Refusal.
+    PathArgument admit_sender(PathArgument sender);
     Recipient admit(const PathArgument& argument);
-    /// Whether the address is in RecipientList.
-    bool check_relaying(const PathArgument& argument, const Mailbox& mailbox, const Request& request);
     void run_chain(Recipient& recipient, bool is_postmaster);
+    /// Whether LDAP vouches for the address. Under Monitor it gives false in place of a refusal.
+    bool ask_directory(const Request& request, const Mailbox& mailbox);
     void check_existence(const Recipient& recipient, const std::optional<Mailbox>& to_look_up);
     [[noreturn]] void refuse(const Request& request, const Reply& reply, const std::string& cause,
                              const std::string& detail = "");
@@ -52,6 +59,7 @@ private:
     };
     void apply(const Inspection& inspection);
     void run_late_rbl(Recipient& recipient);
+    void log_late_calls(bool message_is_refused);
     [[nodiscard]] std::optional<Verdict> refusal_after(const Inspection& inspection) const;
     [[nodiscard]] bool is_held(const Recipient& recipient) const;
     Outcome dispatch(const MessageBytes& message, HeldMessage held, const std::function<bool()>& client_waits);
@@ -62,12 +70,18 @@ private:
     Gateway& gateway_;
     Setup setup_;
     Peer& peer_;
+    /// As the client wrote it, for the tests and the log.
+    std::string given_sender_;
+    /// As the server gets it.
     PathArgument sender_;
     std::string id_;
     std::string scratch_folder_;
     Forwarder forwarder_;
     std::vector<Recipient> recipients_;
     int refused_ = 0;
+    int over_limit_ = 0;
+    /// From run_early_tests().
+    std::vector<TestReport> early_;
     /// From the chain, one of each name.
     Strings headers_;
 };

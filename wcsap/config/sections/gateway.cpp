@@ -202,7 +202,7 @@ constexpr std::array rows{
     row<Treat, &G::backscatter>("BackscatterAction", "quarantine",
                                 "For a bounce of a message that passed through no OutboundHost."),
     row<Treat, &G::late_rbl>("LateRBLAction", "off",
-                             "Unless off, the gateway runs RBL after the message, not at RCPT, with this action."),
+                             "Unless off, the gateway asks RBL's block lists after the message, with this action."),
     row<Wait<>, &G::scan_wait>("ScanWaitTime", "2m", "The wait for clamd, and for Bogofilter. Then mail is deferred."),
 
     row<Lifetime, &G::held_lifetime>("QuarantineKeepTime", "0", "Mail held for this long is junked. 0: never."),
