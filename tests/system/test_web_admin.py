@@ -5,7 +5,8 @@ import re
 import shutil
 
 import pytest
-from harness.network import wait_for
+from harness.gateway import Client, sink  # noqa: F401
+from harness.network import free_port, wait_for
 from harness.site import NO_DECISION
 from harness.web import POSTMASTER, Web, routes
 
@@ -49,6 +50,24 @@ def test_a_setting_is_previewed_by_replay_then_saved_with_the_files_comments(web
     review = postmaster.submit(postmaster.get(SETTINGS), SETTINGS, {"set.CheckingOrder": "FLT SPF"})
     assert "For 3, the log lacks an answer" in review.text
     assert site.reply(FROM="eve@example.net").startswith("550")
+
+
+def test_the_editors_know_the_gateway(running, site, sink):
+    port = free_port()
+    web = running(Web(site, GatewayListen=f"127.0.0.1:{port}", GatewayForward=f"127.0.0.1:{sink.port}", WebPreviewCalls=6))
+    with Client(port) as client:
+        client.hello()
+        assert [client.send()[:3] for _ in range(10)] == ["250"] * 10
+    postmaster = web.visitor(POSTMASTER)
+    form, before = postmaster.get("/files", name="recipients.txt"), web.snapshot()
+    review = postmaster.submit(form, "/files", text="@exmaple.org =filt\n")
+    assert "6 of 6 recent calls would change" in review.text and "6 would no longer be accepted" in review.text
+    assert "checks of message content, its limits and LDAP were not replayed" in review.text
+    assert "would refuse all mail" in postmaster.submit(form, "/files", text="; None.\n", do="save").notice
+    for value, cause in [("", "needs GatewayForward"), (f"127.0.0.1:{port}", "would loop")]:
+        page = postmaster.submit(postmaster.get(SETTINGS), SETTINGS, {"set.GatewayForward": value}, do="save")
+        assert page.status == 422 and cause in page.notice
+    assert web.snapshot() == before
 
 
 def test_a_bad_value_saves_nothing_and_a_broken_file_can_be_mended(web, site, postmaster):

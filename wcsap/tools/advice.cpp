@@ -1,4 +1,5 @@
 #include "wcsap/core/format.h"
+#include "wcsap/tools/call_summary.h"
 #include "wcsap/tools/trace.h"
 
 #include <algorithm>
@@ -46,8 +47,10 @@ Strings advice_for(const CallRecord& record) {
     const auto& verdict = record.judgement();
     Strings advice;
     if (!verdict.setting.empty()) advice.push_back(advice_on(verdict));
-    if (verdict.test == "RELAY") advice.emplace_back("The caller passed RELAY=1, so no setting applies.");
-    if (verdict.action != Action::accept && !record.tests.empty()) {
+    if (verdict.cause == "relay.trusted") advice.emplace_back("The caller passed RELAY=1, so no setting applies.");
+    if (verdict.cause == "relay.denied") advice.emplace_back("If the domain is yours, add it to RecipientList.");
+    // No rule reaches the gateway's own steps.
+    if (verdict.action != Action::accept && !record.tests.empty() && is_chain_call(record) && verdict.test != "RELAY") {
         advise_on_cache(advice, record);
         if (record.tests.back().main_finding().uncertain)
             advice.emplace_back("Something could not be found out; wcsap doctor tells whether the fault is here.");
@@ -58,7 +61,7 @@ Strings advice_for(const CallRecord& record) {
     if (verdict.test.empty())
         for (const auto& test : record.tests)
             for (const auto& finding : test.findings)
-                if (!finding.setting.empty() && test.name != "FLT")
+                if (!finding.setting.empty() && test.name != "FLT" && finding.response.action == Action::none)
                     advice.push_back(format("{} decides nothing, because of {}.", finding.code, finding.setting));
     if (record.withheld) advice.emplace_back("With Monitor False, this verdict would be enforced.");
     return advice;

@@ -12,6 +12,8 @@ std::string parameter_of(const CallRecord& record, Parameter parameter) {
 
 bool is_chain_call(const CallRecord& record) { return record.front_end != "gateway-data"; }
 
+bool is_gateway_call(const CallRecord& record) { return record.front_end == "gateway"; }
+
 std::string envelope_line(const CallRecord& record) {
     Strings parts;
     for (const auto parameter : {Parameter::ip, Parameter::cdn, Parameter::from, Parameter::rcpt}) {

@@ -7,8 +7,10 @@ namespace wcsap::tools {
 /// A call's parameter; empty if it was not passed.
 std::string parameter_of(const CallRecord& record, Parameter parameter);
 
-/// False for the gateway's verdict on a message's content, which the chain has no part in.
+/// False for the gateway's verdicts on content, limits, syntax and who exists, which cannot be replayed.
 bool is_chain_call(const CallRecord& record);
+/// True for its other ones.
+bool is_gateway_call(const CallRecord& record);
 
 /// "IP=… CDN=… FROM=… RCPT=…", with odd values quoted.
 std::string envelope_line(const CallRecord& record);

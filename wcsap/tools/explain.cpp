@@ -1,5 +1,9 @@
 #include "wcsap/tools/explain.h"
 
+#include "wcsap/core/format.h"
+#include "wcsap/tools/gateway_passage.h"
+#include "wcsap/tools/replay.h"
+
 namespace wcsap::tools {
 namespace {
 
@@ -32,15 +36,34 @@ private:
     Store& live_;
 };
 
-} // namespace
-
-CallRecord explain(const Service& service, const Request& request) {
+CallRecord judge_sparingly(const Service& service, const Request& request) {
     const auto envelope = Envelope::parse(request);
-    auto record = service.run_live([&](World live, std::string id) {
+    return service.run_live([&](World live, std::string id) {
         SparingStore store(live.store);
         return service.engine().chain().judge(envelope, {live.resolver, live.dialer, store, live.clock}, std::move(id));
     });
+}
+
+void compare_with_gateway(const Service& service, CallRecord& record) {
+    const auto run = [&](const Request& request) {
+        return request.only_tests.empty() ? record : judge_sparingly(service, request);
+    };
+    const auto passage = GatewayPassage::of(service.engine(), record.request, run, {});
+    const auto& verdict = passage.call.judgement();
+    if (passage.because.empty() || !verdict_differs(record.judgement(), verdict)) return;
+    record.warnings.push_back(format("the gateway would {} instead, because {}: {}", name_of(verdict.action),
+                                     passage.because, verdict.reply()));
+}
+
+} // namespace
+
+CallRecord explain(const Service& service, Request request) {
+    const auto& settings = service.settings();
+    if (!request.given(Parameter::ldn) && !settings.daemon.local_name.empty())
+        request.set(Parameter::ldn, settings.daemon.local_name);
+    auto record = judge_sparingly(service, request);
     record.front_end = "explain";
+    if (settings.gateway.listen && request.given(Parameter::rcpt)) compare_with_gateway(service, record);
     return record;
 }
 

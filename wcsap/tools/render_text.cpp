@@ -106,7 +106,9 @@ std::string as_text(const Replay& replay, Colour colour) {
                          format("{} no longer accepted, {} newly accepted.", grouped(replay.newly_refused),
                                 grouped(replay.newly_accepted))});
     if (replay.skipped > 0)
-        lines.push_back({0, Tone::plain, count_of(replay.skipped, "verdict") + " on message content not replayed."});
+        lines.push_back(
+            {0, Tone::plain,
+             count_of(replay.skipped, "verdict") + " on message content, limits, syntax or who exists not replayed."});
     if (replay.log.damaged > 0)
         lines.push_back({0, Tone::doubtful, count_of(replay.log.damaged, "damaged block") + " skipped."});
     return as_text(lines, colour);

@@ -1,9 +1,7 @@
 #include "wcsap/tools/replay.h"
 
-#include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/tools/call_summary.h"
-#include "wcsap/tools/recorded_world.h"
 
 #include <algorithm>
 #include <map>
@@ -73,20 +71,6 @@ private:
 };
 
 } // namespace
-
-Replayed replay_call(const Engine& engine, const CallRecord& logged) try {
-    RecordedClock clock(logged.started);
-    RecordedResolver resolver(logged, engine.settings(), clock);
-    RecordedDialer dialer(logged, engine.chain(), clock);
-    RecordedStore store(logged, clock);
-    auto record = engine.chain().judge(Envelope::parse(logged.request), {resolver, dialer, store, clock}, logged.id);
-    record.front_end = logged.front_end;
-    return {std::move(record)};
-} catch (const Undetermined& missing) {
-    return {std::nullopt, missing.lack, missing.detail};
-} catch (const UsageError& fault) {
-    return {std::nullopt, "a request that is not valid", fault.what()};
-}
 
 bool verdict_differs(const Verdict& before, const Verdict& after) {
     return before.action != after.action || before.code != after.code;

@@ -15,6 +15,7 @@ struct Replayed {
 };
 
 /// Runs a call from its evidence alone, on its own clock. It reaches neither the network nor a store.
+/// A call of the gateway goes through the gateway's own steps too.
 Replayed replay_call(const Engine& engine, const CallRecord& logged);
 
 /// Whether the client would notice: the action or the reply code differs.

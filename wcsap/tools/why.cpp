@@ -1,5 +1,6 @@
 #include "wcsap/tools/why.h"
 
+#include "wcsap/tools/call_summary.h"
 #include "wcsap/tools/search_term.h"
 
 #include <map>
@@ -27,6 +28,7 @@ Found find_calls(const LogSelection& selection, const Search& search) {
     std::multimap<WallTime, CallRecord> newest;
     read_logs(selection, found.log, [&](CallRecord& record) {
         if (search.only_refused && record.judgement().action == Action::accept) return;
+        if (search.only_chain_calls && !is_chain_call(record)) return;
         if (term && !iequals(record.id, text) && !concerns(record, *term)) return;
         ++found.matches;
         const auto time = record.started;

@@ -12,6 +12,8 @@ struct Search {
     bool only_refused = false;
     /// At most this many of the newest are kept.
     std::size_t limit = 20;
+    /// Only calls that can be replayed.
+    bool only_chain_calls = false;
 };
 
 struct Found {

@@ -92,7 +92,6 @@ HttpReply explain_page(Visit& visit) { return explain_form(visit, {}); }
 
 HttpReply run_explain(Visit& visit) {
     Request request;
-    if (const auto& name = visit.settings().daemon.local_name; !name.empty()) request.set(Parameter::ldn, name);
     for (const auto parameter : asked_parameters) {
         const auto value = std::string(trim(visit.field(std::string(name_of(parameter)))));
         if (!value.empty() || parameter == Parameter::from) request.set(parameter, value);

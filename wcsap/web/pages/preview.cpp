@@ -21,9 +21,8 @@ std::vector<CallRecord> recent_calls(const Settings& settings, Strings& warnings
     std::vector<CallRecord> calls;
     for (auto file = files.rbegin(); file != files.rend() && calls.size() < wanted; ++file) {
         selection.files = {*file};
-        auto found = find_calls(selection, {.limit = wanted - calls.size()});
-        for (auto& call : found.calls)
-            if (tools::is_chain_call(call)) calls.push_back(std::move(call));
+        auto found = find_calls(selection, {.limit = wanted - calls.size(), .only_chain_calls = true});
+        for (auto& call : found.calls) calls.push_back(std::move(call));
         for (auto& warning : found.log.warnings()) warnings.push_back(std::move(warning));
         if (found.log.stopped) break;
     }
@@ -105,6 +104,7 @@ View preview_of(const Visit& visit, const Engine& draft) {
             {"changed", unless_none(changed)},
             {"newly_refused", unless_none(newly_refused)},
             {"undetermined", unless_none(undetermined)},
+            {"has_gateway", draft.settings().gateway.listen.has_value()},
             {"is_cut", examples.is_cut()},
             {"examples", examples.views()}};
 }
