@@ -60,6 +60,15 @@ def test_a_recipients_action_is_theirs_alone_and_the_postmasters_is_for_all(web,
     assert f"{POSTMASTER} 127.0.0.1 mail.release {two} {BOB} {CAROL}" in web.audit
 
 
+@pytest.mark.parametrize("box, recipient", [("", BOB), ("junk", CAROL)])
+def test_the_postmaster_releases_to_those_whom_the_list_shows(web, postfix, box, recipient):
+    name = web.hold(to=(BOB, CAROL))
+    web.visitor(CAROL).post("/mail", do="junk", id=name)
+    postmaster = web.visitor(POSTMASTER)
+    postmaster.submit(postmaster.get("/mail", box=box), "/mail", do="release", id=name)
+    assert postfix.wait_for_messages(1, recipient) and web.audit[-1].endswith(f"mail.release {name} {recipient}")
+
+
 def test_mail_stays_held_when_the_server_is_down_or_it_is_dangerous(web):
     plain, virus = web.hold(), web.hold(dangerous=True)
     bob = web.visitor(BOB)

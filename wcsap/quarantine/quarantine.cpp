@@ -153,7 +153,7 @@ ActionResult Quarantine::release(std::string_view id, const Whose& whose) const 
     Change change(*index_, id, whose, readable_states);
     if (change.chosen().empty()) return change.finish();
     // Whoever has junked it does not want it just because another does.
-    if (whose.recipient.empty()) change.prefer(HoldState::held);
+    if (whose.recipient.empty()) change.prefer(whose.released_first);
     if (change.file().held().dangerous && !whose.is_postmaster) {
         change.fail(Status::forbidden, "this message may be dangerous, so only the postmaster can release it");
         return change.finish();

@@ -13,6 +13,8 @@ struct Whose {
     /// Empty: every recipient's.
     std::string recipient;
     bool is_postmaster = false;
+    /// A release for every recipient goes only to those in this state, if there are any.
+    HoldState released_first = HoldState::held;
 
     static Whose everyone() { return {"", true}; }
     /// That recipient, acting for themselves. An empty address matches nothing.
@@ -97,7 +99,6 @@ public:
     [[nodiscard]] std::optional<OpenedMessage> open(std::string_view id, const Whose& whose) const;
 
     /// Sends held or junked mail to GatewayForward, unfiltered, and trains Bogofilter that it is ham.
-    /// With no recipient named, it goes to those it is junked for only if it is held for nobody.
     [[nodiscard]] ActionResult release(std::string_view id, const Whose& whose) const;
     /// Held mail becomes junk, and trains Bogofilter that it is spam.
     [[nodiscard]] ActionResult junk(std::string_view id, const Whose& whose) const;

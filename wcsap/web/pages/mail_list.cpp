@@ -111,7 +111,10 @@ ActionResult carry_out(Visit& visit, const MailAction& action, const std::string
     if (action.name == "release" && visit.is_admin())
         if (const auto opened = quarantine.open(id, whose_mail(visit)); opened && opened->held.dangerous)
             return {Status::forbidden};
-    auto result = (quarantine.*action.run)(id, whose_mail(visit));
+    auto whose = whose_mail(visit);
+    // For the recipients that the list which it came from has shown.
+    if (contains(visit.field("back"), "box=junk")) whose.released_first = HoldState::junked;
+    auto result = (quarantine.*action.run)(id, whose);
     for (const auto& warning : result.warnings) visit.site.runtime.warn(warning);
     if (result.status == Status::deferred || result.status == Status::refused)
         visit.site.runtime.warn(format("web: cannot {} {}: {}", action.verb, id, result.text));
