@@ -75,9 +75,10 @@ def test_a_real_postfix_retries_through_a_second_daemon(scratch, dns, running):
         running(Daemon(site))
         main = recipe("postfix.md", "smtpd_recipient_restrictions").replace("10040", f"1004{number}")
         receivers.append(Postfix(scratch / f"mx{number}", f"198.51.100.{number}", main=main))
+    # With a shorter back-off, a queue run can meet the message still locked, and Postfix then puts it off for a minute.
     sender = running(Postfix(scratch / "sender", mailboxes=["ann@example.net"], main=(
         "mynetworks = 192.0.2.10\nsmtp_bind_address = 192.0.2.25\nrelayhost = [198.51.100.1], [198.51.100.2]\n"
-        "queue_run_delay = 1s\nminimal_backoff_time = 1s\nmaximal_backoff_time = 1s")))
+        "queue_run_delay = 1s\nminimal_backoff_time = 4s\nmaximal_backoff_time = 4s")))
     with receivers[0]:
         assert swaks(sender).status == 0
         wait_for(lambda: "451 4.7.1" in sender.log, "the first try")
