@@ -70,8 +70,8 @@ bool may_be_about_mailbox(std::string_view status) {
 
 /// Postfix adds the site's footer to every refusal, whatever it is about.
 Wording wording_of(const SmtpReply& reply, const Mailbox& asked) {
-    Wording first_line(reply.lines.front(), asked);
-    if (reply.enhanced_status() == "5.1.1" && first_line.has({"user unknown"})) return first_line;
+    if (reply.enhanced_status() == "5.1.1")
+        if (Wording first_line(reply.lines.front(), asked); first_line.has({"user unknown"})) return first_line;
     return {reply.summary(), asked};
 }
 

@@ -38,10 +38,7 @@ std::string from_utf16(std::string_view bytes, bool big_endian, const std::strin
 
 std::string from_windows_1252(std::string_view bytes, const std::string& name) {
     std::vector<std::uint16_t> units;
-    for (const char c : bytes) {
-        const auto byte = static_cast<std::uint8_t>(c);
-        units.push_back(byte >= 0x80 && byte < 0xa0 ? windows_1252_from_0x80[byte - 0x80U] : byte);
-    }
+    for (const unsigned char byte : bytes) units.push_back(windows_1252_character(byte));
     return to_utf8(units, name);
 }
 
@@ -109,6 +106,10 @@ void for_each_line(std::string_view text, const std::string& name,
             throw ConfigError(format("{}:{}: {}", name, number, fault.what()));
         }
     }
+}
+
+char16_t windows_1252_character(unsigned char byte) {
+    return byte >= 0x80 && byte < 0xa0 ? windows_1252_from_0x80[byte - 0x80U] : char16_t{byte};
 }
 
 std::string_view without_comment(std::string_view line) {

@@ -47,4 +47,7 @@ struct LoadContext {
     [[nodiscard]] bool sources_changed() const;
 };
 
+/// The five unassigned bytes stand for the control characters of the same number.
+char16_t windows_1252_character(unsigned char byte);
+
 } // namespace wcsap

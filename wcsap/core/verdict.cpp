@@ -29,6 +29,16 @@ Verdict Verdict::from(std::string_view test, const Finding& finding) {
     return verdict;
 }
 
+Verdict Verdict::of_reply(int code, std::string status, const std::string& text, const std::string& cause) {
+    return {.action = code < 400 ? Action::accept : Response::of_code(code).action,
+            .code = code,
+            .status = std::move(status),
+            .test = uppercase(cause.substr(0, cause.find('.'))),
+            .reason = text,
+            .cause = cause,
+            .text = text};
+}
+
 Verdict Verdict::local_fault(std::string_view kind) {
     return {.action = Action::defer,
             .code = 451,

@@ -26,6 +26,8 @@ struct Verdict {
     std::string text = "Sender accepted";
 
     static Verdict from(std::string_view test, const Finding& finding);
+    /// A reply that comes from no test. The test's name is the cause's prefix.
+    static Verdict of_reply(int code, std::string status, const std::string& text, const std::string& cause);
     /// The 451 for a fault on our side.
     static Verdict local_fault(std::string_view kind);
 

@@ -8,14 +8,7 @@ namespace {
 
 RecipientCheck refused_recipient(int code, std::string status, const std::string& text, const std::string& cause,
                                  std::string detail = "") {
-    return {.refusal = Verdict{.action = Response::of_code(code).action,
-                               .code = code,
-                               .status = std::move(status),
-                               .test = uppercase(cause.substr(0, cause.find('.'))),
-                               .reason = text,
-                               .cause = cause,
-                               .text = text},
-            .detail = std::move(detail)};
+    return {.refusal = Verdict::of_reply(code, std::move(status), text, cause), .detail = std::move(detail)};
 }
 
 RecipientCheck unknown_recipient(std::string why) {

@@ -16,15 +16,7 @@ Reply Reply::over_limit(int code, std::string status, std::string_view what, std
     return {code, std::move(status), format("{} ({})", what, setting)};
 }
 
-Verdict Reply::verdict(const std::string& cause) const {
-    return {.action = positive() ? Action::accept : Response::of_code(code).action,
-            .code = code,
-            .status = status,
-            .test = uppercase(cause.substr(0, cause.find('.'))),
-            .reason = text,
-            .cause = cause,
-            .text = text};
-}
+Verdict Reply::verdict(const std::string& cause) const { return Verdict::of_reply(code, status, text, cause); }
 
 std::string Reply::line() const { return printable(format("{} {} {}", code, status, text), max_reply_length) + "\r\n"; }
 

@@ -18,7 +18,7 @@ struct Reply {
     static Reply over_limit(int code, std::string status, std::string_view what, std::string_view setting);
 
     [[nodiscard]] bool positive() const { return code < 400; }
-    /// For the log. The test's name is the cause's prefix.
+    /// For the log.
     [[nodiscard]] Verdict verdict(const std::string& cause) const;
     /// Printable ASCII, with the line end.
     [[nodiscard]] std::string line() const;

@@ -1,5 +1,6 @@
 #include "wcsap/quarantine/unicode.h"
 
+#include "wcsap/config/text_file.h"
 #include "wcsap/core/handle.h"
 #include "wcsap/core/text.h"
 
@@ -31,10 +32,9 @@ std::string to_utf8(char32_t character) {
 }
 
 char32_t from_windows_1252(char32_t code) {
-    constexpr std::u32string_view from_0x80 =
-        U"\u20AC\uFFFD\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\uFFFD\u017D\uFFFD"
-        U"\uFFFD\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153\uFFFD\u017E\u0178";
-    return code >= 0x80 && code < 0xA0 ? from_0x80[code - 0x80] : code;
+    if (code < 0x80 || code >= 0xA0) return code;
+    const char32_t character = windows_1252_character(static_cast<unsigned char>(code));
+    return character == code ? U'\uFFFD' : character;
 }
 
 } // namespace wcsap

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "wcsap/core/store.h"
+#include "wcsap/net/system.h"
 
 #include <map>
 #include <mutex>
-#include <random>
 #include <unordered_map>
 
 namespace wcsap {
@@ -40,7 +40,7 @@ private:
     std::size_t max_bytes_;
     std::function<WallTime()> now_;
     std::mutex mutex_;
-    std::unordered_map<std::string, Entry, Hash> entries_{0, Hash{std::random_device()()}};
+    std::unordered_map<std::string, Entry, Hash> entries_{0, Hash{random_number()}};
     Expiries expiries_;
     std::size_t bytes_ = 0;
 };

@@ -22,6 +22,14 @@ struct SettingLine {
     }
 };
 
+/// Whether this value of the key must never reach a page: a DNS list that has a key or another name.
+bool is_hidden_value(std::string_view key, std::string_view value) try {
+    value = without_quotes(value);
+    return key == "CheckRBLSite" && !value.empty() && !RblSite::parse(value).secret.empty();
+} catch (const BadValue&) {
+    return true; // Nobody can tell which part of it is the key.
+}
+
 /// Splits as settings_reader.cpp does. Nothing if the line is not this key's, or is hidden.
 std::optional<SettingLine> line_of(std::string_view line, std::string_view key) {
     const auto skip_blanks = [&](std::size_t at) { return std::min(line.find_first_not_of(" \t", at), line.size()); };
@@ -59,13 +67,6 @@ std::size_t place_for(const Strings& lines, std::string_view key) {
 }
 
 } // namespace
-
-bool is_hidden_value(std::string_view key, std::string_view value) try {
-    value = without_quotes(value);
-    return key == "CheckRBLSite" && !value.empty() && !RblSite::parse(value).secret.empty();
-} catch (const BadValue&) {
-    return true; // Nobody can tell which part of it is the key.
-}
 
 Strings values_in(std::string_view text, std::string_view key) {
     Strings values;

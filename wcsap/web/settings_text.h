@@ -5,10 +5,7 @@
 /// Changes to the decoded text of wcsap.ini that leave every other line, and every comment, as it is.
 namespace wcsap::web {
 
-/// Whether this value of the key must never reach a page: a DNS list that has a key or another name.
-bool is_hidden_value(std::string_view key, std::string_view value);
-
-/// What each line of the key says, as written. Here and below, a line with a hidden value is passed over.
+/// What each line of the key says, as written. Here and below, a DNS list with a key or name= is passed over.
 Strings values_in(std::string_view text, std::string_view key);
 
 /// The text in which the key has these lines. A line that goes becomes a comment, and a new key follows the comment
