@@ -52,7 +52,7 @@ else()
 endif()
 
 # What only wcsapd has. Its libraries stay out of wcsap.
-wcsap_sources(server_sources wcsap/daemon wcsap/gateway wcsap/quarantine wcsap/web)
+wcsap_sources(server_sources wcsap/message wcsap/server wcsap/daemon wcsap/gateway wcsap/quarantine wcsap/web)
 list(FILTER server_sources EXCLUDE REGEX "daemon/main.cpp$")
 add_library(wcsap_server STATIC ${server_sources})
 wcsap_use_engine(wcsap_server)

@@ -2,7 +2,7 @@
 #include "wcsap/config/settings_reader.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/gateway/inspection.h"
-#include "wcsap/quarantine/message_view.h"
+#include "wcsap/message/message_view.h"
 #include "wcsap/quarantine/spool_file.h"
 
 #include <filesystem>

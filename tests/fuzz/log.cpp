@@ -1,9 +1,9 @@
 #include "tests/fuzz/fuzz.h"
 #include "wcsap/log/log_format.h"
-#include "wcsap/tools/block_splitter.h"
-#include "wcsap/tools/input_file.h"
-#include "wcsap/tools/list_tally.h"
-#include "wcsap/tools/render.h"
+#include "wcsap/tools/logs/block_splitter.h"
+#include "wcsap/tools/logs/input_file.h"
+#include "wcsap/tools/render/render.h"
+#include "wcsap/tools/report/list_tally.h"
 
 using namespace wcsap;
 

@@ -1,7 +1,7 @@
 #include "tests/unit/support.h"
 #include "wcsap/config/settings_reader.h"
 #include "wcsap/gateway/checks.h"
-#include "wcsap/gateway/word_splitter.h"
+#include "wcsap/message/word_splitter.h"
 
 using namespace wcsap;
 using namespace wcsap::gateway;

@@ -1,9 +1,9 @@
 #include "tests/unit/support.h"
 #include "wcsap/core/format.h"
-#include "wcsap/quarantine/charset_guess.h"
-#include "wcsap/quarantine/html_text.h"
-#include "wcsap/quarantine/message_view.h"
-#include "wcsap/quarantine/mime_message.h"
+#include "wcsap/message/charset_guess.h"
+#include "wcsap/message/html_text.h"
+#include "wcsap/message/message_view.h"
+#include "wcsap/message/mime_message.h"
 #include "wcsap/quarantine/spool_file.h"
 
 using namespace wcsap;

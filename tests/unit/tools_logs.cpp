@@ -1,8 +1,8 @@
 #include "tests/unit/tools_support.h"
-#include "wcsap/tools/block_splitter.h"
-#include "wcsap/tools/call_summary.h"
-#include "wcsap/tools/input_file.h"
-#include "wcsap/tools/why.h"
+#include "wcsap/tools/logs/block_splitter.h"
+#include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/logs/input_file.h"
+#include "wcsap/tools/why/why.h"
 
 using namespace wcsap;
 using namespace wcsap::test;

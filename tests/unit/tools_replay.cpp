@@ -1,5 +1,5 @@
 #include "tests/unit/tools_support.h"
-#include "wcsap/tools/replay.h"
+#include "wcsap/tools/replay/replay.h"
 
 #include <set>
 

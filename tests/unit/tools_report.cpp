@@ -1,8 +1,8 @@
 #include "tests/unit/tools_support.h"
-#include "wcsap/tools/call_summary.h"
-#include "wcsap/tools/charts.h"
-#include "wcsap/tools/render.h"
-#include "wcsap/tools/statistics.h"
+#include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/render/render.h"
+#include "wcsap/tools/report/charts.h"
+#include "wcsap/tools/report/statistics.h"
 
 #include <pugixml.hpp>
 

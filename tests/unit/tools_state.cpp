@@ -1,5 +1,5 @@
 #include "tests/unit/tools_support.h"
-#include "wcsap/tools/state.h"
+#include "wcsap/tools/state/state.h"
 
 using namespace wcsap;
 using namespace wcsap::test;

@@ -5,7 +5,7 @@
 #include "wcsap/engine/engine.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/store/memory_store.h"
-#include "wcsap/tools/log_reader.h"
+#include "wcsap/tools/logs/log_reader.h"
 
 namespace wcsap::test::operator_tools {
 

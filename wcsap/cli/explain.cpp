@@ -1,4 +1,4 @@
-#include "wcsap/tools/explain.h"
+#include "wcsap/tools/explain/explain.h"
 
 #include "wcsap/cli/operator_commands.h"
 #include "wcsap/cli/output.h"

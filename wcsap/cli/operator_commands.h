@@ -4,7 +4,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/net/system.h"
 #include "wcsap/program/subcommand.h"
-#include "wcsap/tools/render.h"
+#include "wcsap/tools/render/render.h"
 
 /// What the operator's subcommands share.
 namespace wcsap::cli {

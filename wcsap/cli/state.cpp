@@ -1,8 +1,8 @@
-#include "wcsap/tools/state.h"
+#include "wcsap/tools/state/state.h"
 
 #include "wcsap/cli/operator_commands.h"
 #include "wcsap/config/file.h"
-#include "wcsap/tools/call_summary.h"
+#include "wcsap/tools/logs/call_summary.h"
 
 #include <cerrno>
 #include <cstdio>

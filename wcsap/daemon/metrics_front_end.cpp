@@ -1,7 +1,7 @@
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/front_end.h"
-#include "wcsap/daemon/server.h"
-#include "wcsap/web/connection.h"
+#include "wcsap/server/connection.h"
+#include "wcsap/server/front_end.h"
+#include "wcsap/server/server.h"
 
 namespace wcsap {
 namespace {

@@ -1,6 +1,6 @@
-#include "wcsap/daemon/front_end.h"
-#include "wcsap/daemon/server.h"
 #include "wcsap/policy/policy_service.h"
+#include "wcsap/server/front_end.h"
+#include "wcsap/server/server.h"
 
 namespace wcsap {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/front_end.h"
-#include "wcsap/daemon/privileges.h"
 #include "wcsap/engine/daemon_requirements.h"
+#include "wcsap/server/front_end.h"
+#include "wcsap/server/privileges.h"
 
 #include <csignal>
 #include <malloc.h>

@@ -1,8 +1,8 @@
 #include "wcsap/core/format.h"
 #include "wcsap/gateway/checks.h"
-#include "wcsap/gateway/file_kind.h"
 #include "wcsap/gateway/message_buffer.h"
-#include "wcsap/gateway/zip_reader.h"
+#include "wcsap/message/file_kind.h"
+#include "wcsap/message/zip_reader.h"
 
 #include <algorithm>
 

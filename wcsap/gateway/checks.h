@@ -4,7 +4,7 @@
 #include "wcsap/core/finding.h"
 #include "wcsap/core/mailbox.h"
 #include "wcsap/gateway/content_rules.h"
-#include "wcsap/quarantine/mime_message.h"
+#include "wcsap/message/mime_message.h"
 
 /// The checks of a whole message. Each may throw ScannerDown or QuarantineError.
 namespace wcsap::gateway {

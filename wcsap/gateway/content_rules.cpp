@@ -3,8 +3,8 @@
 #include "wcsap/config/text_file.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/gateway/word_splitter.h"
-#include "wcsap/quarantine/mime_message.h"
+#include "wcsap/message/mime_message.h"
+#include "wcsap/message/word_splitter.h"
 
 #include <algorithm>
 #include <deque>

@@ -1,12 +1,12 @@
-#include "wcsap/daemon/front_end.h"
+#include "wcsap/server/front_end.h"
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/server.h"
 #include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/gateway/session.h"
 #include "wcsap/quarantine/quarantine.h"
 #include "wcsap/quarantine/spool_file.h"
+#include "wcsap/server/server.h"
 
 #include <poll.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wcsap/quarantine/message_bytes.h"
+#include "wcsap/message/message_bytes.h"
 
 namespace wcsap::gateway {
 

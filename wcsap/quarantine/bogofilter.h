@@ -1,8 +1,8 @@
 #pragma once
 
 #include "wcsap/config/settings.h"
+#include "wcsap/message/message_bytes.h"
 #include "wcsap/quarantine/held_message.h"
-#include "wcsap/quarantine/message_bytes.h"
 
 namespace wcsap {
 

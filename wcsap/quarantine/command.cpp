@@ -1,12 +1,12 @@
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/privileges.h"
 #include "wcsap/daemon/serve.h"
 #include "wcsap/log/log_format.h"
+#include "wcsap/message/message_view.h"
 #include "wcsap/net/system.h"
-#include "wcsap/quarantine/message_view.h"
 #include "wcsap/quarantine/quarantine.h"
+#include "wcsap/server/privileges.h"
 
 #include <algorithm>
 

@@ -1,10 +1,10 @@
 #include "wcsap/quarantine/held_index.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/message/unicode.h"
 #include "wcsap/net/system.h"
 #include "wcsap/quarantine/index_database.h"
 #include "wcsap/quarantine/spool_file.h"
-#include "wcsap/quarantine/unicode.h"
 
 #include <fcntl.h>
 #include <filesystem>

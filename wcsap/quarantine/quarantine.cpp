@@ -1,12 +1,12 @@
 #include "wcsap/quarantine/quarantine.h"
 
 #include "wcsap/engine/service.h"
+#include "wcsap/message/unicode.h"
 #include "wcsap/net/system.h"
 #include "wcsap/quarantine/bogofilter.h"
 #include "wcsap/quarantine/held_index.h"
 #include "wcsap/quarantine/server_link.h"
 #include "wcsap/quarantine/spool_file.h"
-#include "wcsap/quarantine/unicode.h"
 
 #include <algorithm>
 #include <span>

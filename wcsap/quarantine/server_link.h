@@ -1,9 +1,9 @@
 #pragma once
 
 #include "wcsap/config/settings.h"
+#include "wcsap/message/message_bytes.h"
 #include "wcsap/net/stream.h"
 #include "wcsap/quarantine/held_message.h"
-#include "wcsap/quarantine/message_bytes.h"
 
 namespace wcsap {
 

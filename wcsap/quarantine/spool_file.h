@@ -1,7 +1,7 @@
 #pragma once
 
+#include "wcsap/message/message_bytes.h"
 #include "wcsap/quarantine/held_message.h"
-#include "wcsap/quarantine/message_bytes.h"
 
 namespace wcsap {
 

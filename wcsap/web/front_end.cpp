@@ -1,11 +1,11 @@
-#include "wcsap/daemon/front_end.h"
+#include "wcsap/server/front_end.h"
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"
-#include "wcsap/daemon/server.h"
 #include "wcsap/engine/daemon_requirements.h"
-#include "wcsap/web/connection.h"
+#include "wcsap/server/connection.h"
+#include "wcsap/server/server.h"
 #include "wcsap/web/routes.h"
 
 #include <algorithm>

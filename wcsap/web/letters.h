@@ -2,8 +2,8 @@
 
 #include "wcsap/config/settings.h"
 #include "wcsap/core/smtp.h"
+#include "wcsap/message/message_bytes.h"
 #include "wcsap/quarantine/held_message.h"
-#include "wcsap/quarantine/message_bytes.h"
 
 /// The mail that the site writes. Addresses are as on the wire, and lines end in CRLF.
 namespace wcsap::web {

@@ -2,7 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/tools/charts.h"
+#include "wcsap/tools/report/charts.h"
 #include "wcsap/web/embedded.h"
 #include "wcsap/web/pages/pages.h"
 

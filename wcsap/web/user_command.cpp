@@ -1,8 +1,8 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/privileges.h"
 #include "wcsap/daemon/serve.h"
 #include "wcsap/net/system.h"
+#include "wcsap/server/privileges.h"
 #include "wcsap/web/accounts.h"
 #include "wcsap/web/audit.h"
 

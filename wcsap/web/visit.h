@@ -1,7 +1,7 @@
 #pragma once
 
 #include "wcsap/engine/runtime.h"
-#include "wcsap/web/http.h"
+#include "wcsap/server/http.h"
 #include "wcsap/web/sessions.h"
 #include "wcsap/web/view.h"
 

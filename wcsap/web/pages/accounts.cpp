@@ -1,6 +1,6 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/tools/call_summary.h"
+#include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/web/audit.h"
 #include "wcsap/web/pages/pages.h"
 

@@ -1,6 +1,6 @@
 #include "wcsap/core/format.h"
-#include "wcsap/tools/call_summary.h"
-#include "wcsap/tools/charts.h"
+#include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/report/charts.h"
 #include "wcsap/web/pages/pages.h"
 #include "wcsap/web/pages/wording.h"
 

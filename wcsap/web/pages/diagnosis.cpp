@@ -1,9 +1,9 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/tools/call_summary.h"
-#include "wcsap/tools/doctor.h"
-#include "wcsap/tools/explain.h"
-#include "wcsap/tools/why.h"
+#include "wcsap/tools/doctor/doctor.h"
+#include "wcsap/tools/explain/explain.h"
+#include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/why/why.h"
 #include "wcsap/web/pages/pages.h"
 #include "wcsap/web/pages/wording.h"
 

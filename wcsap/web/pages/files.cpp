@@ -1,6 +1,6 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/tools/call_summary.h"
+#include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/web/config_files.h"
 #include "wcsap/web/durable_file.h"
 #include "wcsap/web/line_diff.h"

@@ -1,7 +1,7 @@
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/tools/call_summary.h"
+#include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/web/pages/pages.h"
 #include "wcsap/web/pages/wording.h"
 #include "wcsap/web/personal_lists.h"

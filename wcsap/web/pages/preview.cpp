@@ -1,9 +1,9 @@
 #include "wcsap/web/pages/preview.h"
 
 #include "wcsap/core/format.h"
-#include "wcsap/tools/call_summary.h"
-#include "wcsap/tools/replay.h"
-#include "wcsap/tools/why.h"
+#include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/replay/replay.h"
+#include "wcsap/tools/why/why.h"
 #include "wcsap/web/pages/wording.h"
 
 #include <algorithm>

@@ -3,8 +3,8 @@
 #include "wcsap/core/format.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/net/system.h"
-#include "wcsap/tools/call_summary.h"
-#include "wcsap/web/http.h"
+#include "wcsap/server/http.h"
+#include "wcsap/tools/logs/call_summary.h"
 
 #include <ctime>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wcsap/tools/log_reader.h"
+#include "wcsap/tools/logs/log_reader.h"
 #include "wcsap/web/view.h"
 
 /// Small pieces that several pages show.

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "wcsap/config/sections/daemon.h"
+#include "wcsap/net/socket.h"
+#include "wcsap/server/workers.h"
+
+namespace wcsap {
+
+/// A listening socket, and a thread for each connection.
+class Server {
+public:
+    struct Handlers {
+        /// On the connection's own thread. The socket is non-blocking.
+        std::function<void(FileDescriptor)> serve;
+        std::function<std::size_t()> most_connections;
+        /// For a connection over the limit, just before it is closed. It must not block.
+        std::function<void(const FileDescriptor&)> turn_away;
+        std::function<void(const std::string&)> warn;
+    };
+
+    /// Binds and listens. Throws ConfigError, which names `setting`.
+    Server(const ListenAddress& address, std::string_view setting);
+    Server(const Server&) = delete;
+    Server& operator=(const Server&) = delete;
+    /// Stops, and waits for every connection to end.
+    ~Server();
+
+    void start(Handlers handlers);
+    void stop();
+    /// Readable once stop() has been called. Connections poll it while they are idle.
+    [[nodiscard]] int stop_signal() const { return stop_signal_.get(); }
+
+private:
+    void accept_connections();
+    void admit(FileDescriptor socket);
+    void serve(FileDescriptor socket) const;
+
+    FileDescriptor listener_;
+    FileDescriptor stop_signal_;
+    std::string socket_path_;
+    Handlers handlers_;
+    std::thread acceptor_;
+    /// Last, so that the connections end while all else still stands.
+    Workers workers_{[this](FileDescriptor socket) { serve(std::move(socket)); }};
+};
+
+/// The two ends of a TCP connection; nothing for a Unix socket.
+std::optional<Endpoint> peer_of(int socket);
+std::optional<Endpoint> local_end_of(int socket);
+
+} // namespace wcsap

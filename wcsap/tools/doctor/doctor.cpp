@@ -1,0 +1,94 @@
+#include "wcsap/tools/doctor/doctor.h"
+
+#include "wcsap/core/domain.h"
+#include "wcsap/core/enum_names.h"
+#include "wcsap/core/errors.h"
+#include "wcsap/core/format.h"
+#include "wcsap/engine/daemon_requirements.h"
+#include "wcsap/net/dns_resolver.h"
+#include "wcsap/net/system.h"
+#include "wcsap/store/memory_store.h"
+#include "wcsap/tools/doctor/doctor_checks.h"
+
+#include <algorithm>
+
+namespace wcsap::tools {
+namespace {
+
+constexpr auto result_names = enum_names<Check::Result>("ok", "skipped", "warning", "fault");
+
+void check_settings(Checks& checks, const Engine& engine) {
+    const auto& settings = engine.settings();
+    const auto file = settings.file.empty() ? "--set" : settings.file;
+    Strings tests;
+    for (const auto& link : engine.chain().links()) tests.push_back(link.name);
+    if (tests.empty())
+        checks.push_back({Check::Result::warning, "settings", file, "no test runs, so every sender is accepted",
+                          "Name the tests in CheckingOrder, and turn on their Enable...Check settings."});
+    else
+        checks.push_back({Check::Result::ok, "settings", file,
+                          format("tests: {}{}", join(tests, " "),
+                                 settings.chain.monitor ? "; Monitor is on, so nothing is refused" : "")});
+    for (const auto& remarks : {engine.loaded().warnings, engine.review()})
+        for (const auto& remark : remarks)
+            checks.push_back({Check::Result::warning, "settings", file, remark,
+                              "Correct the setting; wcsap settings --reference describes each."});
+    try {
+        require_working_daemon(engine);
+    } catch (const ConfigError& fault) {
+        checks.push_back({Check::Result::fault, "settings", file, fault.what(),
+                          "Correct this: wcsapd neither starts nor reloads with it."});
+    }
+}
+
+bool runs(const Engine& engine, std::string_view test) {
+    const auto& links = engine.chain().links();
+    return std::any_of(links.begin(), links.end(), [&](const auto& link) { return link.name == test; });
+}
+
+} // namespace
+
+std::string_view name_of(Check::Result result) { return result_names.of(result); }
+
+std::vector<Check> examine(const Service& service, const DoctorOptions& options) {
+    const auto& host = options.connect_to;
+    if (!host.empty() && !IpAddress::parse_any(host) && !parse_domain(host))
+        throw BadValue(excerpt(host) + " is neither a host name nor an IP address; the port is CBVPort");
+    if (!options.local_name.empty() && !parse_domain(options.local_name))
+        throw BadValue(excerpt(options.local_name) + " is not a host name");
+
+    const auto& settings = service.settings();
+    auto& state = *service.stores().state;
+    MemoryStore nothing_cached(std::size_t{1} << 20, wall_time);
+    DnsCache cache(nothing_cached, settings.dns);
+    DnsResolver resolver(settings.dns, cache);
+
+    Checks checks;
+    check_settings(checks, service.engine());
+    // Before anything else opens the store, so that its warnings are this check's to show.
+    check_store(checks, service);
+    check_log(checks, settings.general);
+    check_resolvers(checks, settings.dns);
+    const bool has_dns = std::any_of(checks.begin(), checks.end(), [](const auto& check) {
+        return check.topic == "resolver" && check.result != Check::Result::fault;
+    });
+    const auto skip = [&](const char* topic, const char* why) {
+        checks.push_back({Check::Result::skipped, topic, "", why});
+    };
+    if (!runs(service.engine(), "RBL") || settings.rbl.sites.empty())
+        skip("list", "no list is in use");
+    else if (!has_dns)
+        skip("list", "it needs a working resolver");
+    else
+        check_lists(checks, settings, resolver, state);
+    if (!runs(service.engine(), "CBV") && !runs(service.engine(), "OPENRELAY"))
+        skip("saphost", "no test calls other servers");
+    else if (!has_dns)
+        skip("saphost", "it needs a working resolver");
+    else
+        check_own_name(checks, settings, options.local_name, resolver);
+    check_outbound(checks, settings, host, resolver, state);
+    return checks;
+}
+
+} // namespace wcsap::tools

@@ -1,0 +1,57 @@
+#include "wcsap/tools/logs/call_summary.h"
+
+#include "wcsap/core/format.h"
+#include "wcsap/core/words.h"
+#include "wcsap/log/log_format.h"
+
+namespace wcsap::tools {
+
+std::string parameter_of(const CallRecord& record, Parameter parameter) {
+    return record.request.get(parameter).value_or("");
+}
+
+bool is_chain_call(const CallRecord& record) { return record.front_end != "gateway-data"; }
+
+bool is_gateway_call(const CallRecord& record) { return record.front_end == "gateway"; }
+
+std::string envelope_line(const CallRecord& record) {
+    Strings parts;
+    for (const auto parameter : {Parameter::ip, Parameter::cdn, Parameter::from, Parameter::rcpt}) {
+        const auto& value = record.request.get(parameter);
+        if (!value) continue;
+        const bool null_sender = parameter == Parameter::from && value->empty();
+        parts.push_back(format("{}={}", name_of(parameter), null_sender ? "<>" : quote_word(*value)));
+    }
+    return join(parts, " ");
+}
+
+std::string reason_of(const CallRecord& record) {
+    const auto& verdict = record.judgement();
+    for (const auto& test : record.tests) {
+        const auto& finding = test.main_finding();
+        if (test.name == verdict.test && finding.code == verdict.cause && !finding.description().empty())
+            return finding.description();
+    }
+    return verdict.reason.empty() && verdict.test.empty() ? "no test decided" : verdict.reason;
+}
+
+std::string short_time(WallTime time) { return ireplace(format_time(time).substr(0, 19), "T", " "); }
+
+std::string short_duration(Micros duration) {
+    const double millis = static_cast<double>(duration.count()) / 1000;
+    if (duration < 1ms) return format("{:.2f}ms", millis);
+    if (duration < 10ms) return format("{:.1f}ms", millis);
+    return duration < 1s ? format("{:.0f}ms", millis) : format("{:.1f}s", millis / 1000);
+}
+
+std::string count_of(std::int64_t count, std::string_view noun) {
+    return format("{} {}{}", grouped(count), noun, count == 1 ? "" : "s");
+}
+
+std::string grouped(std::int64_t number) {
+    auto digits = std::to_string(number);
+    for (auto end = digits.size(); end > (number < 0 ? 4U : 3U); end -= 3) digits.insert(end - 3, 1, ',');
+    return digits;
+}
+
+} // namespace wcsap::tools

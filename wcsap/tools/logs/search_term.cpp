@@ -1,0 +1,48 @@
+#include "wcsap/tools/logs/search_term.h"
+
+#include "wcsap/core/domain.h"
+#include "wcsap/core/errors.h"
+#include "wcsap/core/text.h"
+
+namespace wcsap::tools {
+
+SearchTerm::SearchTerm(std::string_view text) {
+    text = trim(text);
+    if (const auto address = IpAddress::parse_any(text)) {
+        network_ = IpNetwork::around(*address, address->bits());
+    } else if (const auto network = IpNetwork::parse(text)) {
+        network_ = network;
+    } else if (text == "<>" || text.find('@', 1) != std::string_view::npos) {
+        mailbox_ = Mailbox::parse_loosely(text);
+    } else {
+        if (text.starts_with('@') || text.starts_with('.')) text.remove_prefix(1);
+        domain_ = parse_domain(text).value_or("");
+        // No top-level domain is a number, so this was meant as an IP address.
+        const bool numeric = contains(domain_, ".") && all_digits(domain_.substr(domain_.rfind('.') + 1));
+        if (domain_.empty() || numeric)
+            throw BadValue(excerpt(text) + " is no mail address, domain, IP address or network (such as 192.0.2.0/24)");
+    }
+}
+
+bool SearchTerm::matches_ip(std::string_view address) const {
+    if (!network_) return false;
+    const auto parsed = IpAddress::parse_any(address);
+    return parsed && network_->contains(*parsed);
+}
+
+bool SearchTerm::matches_mailbox(std::string_view address) const {
+    if (network_) return false;
+    const auto parsed = Mailbox::parse_loosely(address);
+    if (!mailbox_) return is_within(parsed.domain, domain_);
+    return parsed.domain == mailbox_->domain && iequals(parsed.local, mailbox_->local);
+}
+
+bool SearchTerm::matches_name(std::string_view name) const {
+    return !domain_.empty() && is_within(canonical_name(name), domain_);
+}
+
+bool SearchTerm::overlaps(const IpNetwork& network) const {
+    return network_ && (network_->contains(network.base) || network.contains(network_->base));
+}
+
+} // namespace wcsap::tools

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "filters/saprbl/list_site.h"
+#include "wcsap/tools/report/statistics.h"
+
+namespace wcsap::tools {
+
+/// What the logged evidence says of each configured list.
+class ListTally {
+public:
+    explicit ListTally(const RblSettings& settings);
+
+    void add(const CallRecord& record);
+    [[nodiscard]] std::vector<Report::List> lists() const;
+
+private:
+    /// One list's part in one call.
+    struct Part {
+        bool asked = false;
+        bool listed = false;
+        /// Its never-listed entry got no answer, so a listing was not believed.
+        bool unchecked = false;
+        bool failed = false;
+        bool refused = false;
+        std::optional<SiteRecord> stored{};
+        std::optional<SiteRecord::Health> tested{};
+    };
+    struct Entry {
+        ListSite site;
+        /// How its questions' names end in the log.
+        std::string suffix;
+        std::string state_key;
+        std::string never_listed;
+        std::string always_listed;
+        Report::List totals;
+        LatencyHistogram times{};
+        WallTime health_as_of = WallTime::min();
+        Part part{};
+    };
+
+    void add_answer(const DnsEvidence& dns);
+    static void close_call(Entry& entry, WallTime time);
+
+    std::vector<Entry> entries_;
+};
+
+} // namespace wcsap::tools
