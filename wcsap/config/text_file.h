@@ -36,7 +36,10 @@ struct LoadContext {
     std::string index_folder{};
     /// Paths whose bytes come from here and not from the disk, to try an edit before it is saved.
     std::vector<std::pair<std::string, std::string>> drafts{};
+    /// What needs the postmaster's eye at each call.
     Strings warnings{};
+    /// What is allowed but probably not meant, each beginning with "file:line: ". Shown only when a set-up is reviewed.
+    Strings remarks{};
     std::vector<Source> sources{};
 
     /// Notes the file as a source, whether it exists or not.
