@@ -1,10 +1,9 @@
+#include "filters/message/checks.h"
 #include "tests/unit/support.h"
 #include "wcsap/config/settings_reader.h"
-#include "wcsap/gateway/checks.h"
 #include "wcsap/message/word_splitter.h"
 
 using namespace wcsap;
-using namespace wcsap::gateway;
 using namespace wcsap::test;
 
 namespace {

@@ -1,7 +1,7 @@
 #include "tests/unit/support.h"
+#include "wcsap/directory/directory.h"
 #include "wcsap/gateway/command.h"
 #include "wcsap/gateway/data_decoder.h"
-#include "wcsap/gateway/directory.h"
 #include "wcsap/gateway/reply.h"
 #include "wcsap/gateway/users.h"
 #include "wcsap/quarantine/server_link.h"

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "filters/message/content/content_rules.h"
 #include "wcsap/config/settings.h"
 #include "wcsap/config/text_file.h"
-#include "wcsap/gateway/content_rules.h"
 #include "wcsap/gateway/users.h"
 
 #include <memory>

@@ -2,7 +2,7 @@
 
 #include "wcsap/core/format.h"
 #include "wcsap/net/system.h"
-#include "wcsap/quarantine/bogofilter.h"
+#include "wcsap/scanners/bogofilter.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "filters/message/checks.h"
 #include "wcsap/core/call_record.h"
-#include "wcsap/gateway/checks.h"
 
 namespace wcsap::gateway {
 

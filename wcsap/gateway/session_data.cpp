@@ -1,6 +1,6 @@
 #include "wcsap/gateway/data_decoder.h"
-#include "wcsap/gateway/message_buffer.h"
 #include "wcsap/gateway/session.h"
+#include "wcsap/message/message_buffer.h"
 
 namespace wcsap::gateway {
 

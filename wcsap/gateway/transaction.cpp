@@ -1,9 +1,9 @@
 #include "wcsap/gateway/transaction.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/directory/directory.h"
 #include "wcsap/engine/gateway_stages.h"
 #include "wcsap/engine/recipient_check.h"
-#include "wcsap/gateway/directory.h"
 #include "wcsap/gateway/odd_sender.h"
 #include "wcsap/quarantine/quarantine.h"
 

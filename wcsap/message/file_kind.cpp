@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 bool starts_with_any(std::string_view start, std::initializer_list<std::string_view> signatures) {
@@ -41,4 +41,4 @@ bool is_named_after_domain(std::string_view name, std::string_view start) {
            (!starts_like_program(start) && reads_as_address_or_host(name));
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

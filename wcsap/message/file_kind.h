@@ -3,7 +3,7 @@
 #include <string_view>
 
 /// What a file is, by its name and its first bytes.
-namespace wcsap::gateway {
+namespace wcsap {
 
 /// How many first bytes these need.
 constexpr std::size_t signature_length = 4;
@@ -14,4 +14,4 @@ bool starts_like_program(std::string_view start);
 /// Whether the `.com` that ends a file's name is the domain, as in logo@mail.example.com, and not the extension.
 bool is_named_after_domain(std::string_view name, std::string_view start);
 
-} // namespace wcsap::gateway
+} // namespace wcsap

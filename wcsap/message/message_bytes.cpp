@@ -1,6 +1,6 @@
 #include "wcsap/message/message_bytes.h"
 
-#include "wcsap/quarantine/held_message.h"
+#include "wcsap/message/disk.h"
 
 #include <algorithm>
 #include <cerrno>
@@ -13,8 +13,7 @@ std::size_t MessageBytes::read_at(std::uint64_t offset, std::span<char> room) co
     if (offset < text_.size()) return text_.copy(room.data(), room.size(), offset);
     const auto count = pread(file_->get(), room.data(), std::min(size() - offset, room.size()),
                              static_cast<off_t>(start_ + offset - text_.size()));
-    if (count <= 0)
-        throw QuarantineError("cannot read a message: " + (count == 0 ? "it is cut short" : error_text(errno)));
+    if (count <= 0) throw DiskError("cannot read a message: " + (count == 0 ? "it is cut short" : error_text(errno)));
     return static_cast<std::size_t>(count);
 }
 

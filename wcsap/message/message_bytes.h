@@ -17,9 +17,9 @@ public:
         : file_(std::move(file)), start_(start), length_(length) {}
 
     [[nodiscard]] std::uint64_t size() const { return text_.size() + length_; }
-    /// Hands over one piece after another until `take` says false, and then gives false. Throws QuarantineError.
+    /// Hands over one piece after another until `take` says false, and then gives false. Throws DiskError.
     bool for_each_piece(const std::function<bool(std::string_view)>& take) const; // NOLINT(modernize-use-nodiscard)
-    /// Fills the start of `room`, and gives the count: 0 only at the end. Throws QuarantineError.
+    /// Fills the start of `room`, and gives the count: 0 only at the end. Throws DiskError.
     [[nodiscard]] std::size_t read_at(std::uint64_t offset, std::span<char> room) const;
     /// The first `limit` bytes.
     [[nodiscard]] std::string read(std::size_t limit) const;

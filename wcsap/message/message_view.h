@@ -27,7 +27,7 @@ struct MessageView {
     [[nodiscard]] std::string header(std::string_view name) const;
 };
 
-/// Takes any bytes. Throws QuarantineError if they cannot be read.
+/// Takes any bytes. Throws DiskError if they cannot be read.
 MessageView view_message(const MessageBytes& bytes, std::size_t most_text = std::size_t{256} << 10);
 
 } // namespace wcsap

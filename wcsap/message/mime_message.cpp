@@ -2,10 +2,10 @@
 
 #include "wcsap/core/handle.h"
 #include "wcsap/message/charset_guess.h"
+#include "wcsap/message/disk.h"
 #include "wcsap/message/html_text.h"
 #include "wcsap/message/mime_stream.h"
 #include "wcsap/message/unicode.h"
-#include "wcsap/quarantine/held_message.h"
 
 #include <algorithm>
 #include <array>
@@ -229,7 +229,7 @@ MimeMessage::MimeMessage(const MessageBytes& bytes, Limits limits)
 MimeMessage::~MimeMessage() = default;
 
 void MimeMessage::check_reads() const {
-    if (!source_->fault.empty()) throw QuarantineError(source_->fault);
+    if (!source_->fault.empty()) throw DiskError(source_->fault);
 }
 
 void MimeMessage::collect(GMimeObject* part, int depth, Limits limits) {

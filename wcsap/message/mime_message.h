@@ -40,7 +40,7 @@ public:
         int parts = 10'000;
     };
 
-    /// Throws QuarantineError.
+    /// Throws DiskError.
     MimeMessage(const MessageBytes& bytes, Limits limits);
     MimeMessage(const MimeMessage&) = delete;
     MimeMessage& operator=(const MimeMessage&) = delete;
@@ -58,7 +58,7 @@ public:
     [[nodiscard]] const std::vector<MimeLeaf>& leaves() const { return leaves_; }
     /// The file names of the parts that hold other parts, such as attached messages.
     [[nodiscard]] const Strings& container_names() const { return container_names_; }
-    /// Throws QuarantineError if the file could not be read at some time, so that something may have been missed.
+    /// Throws DiskError if the file could not be read at some time, so that something may have been missed.
     void check_reads() const;
 
 private:

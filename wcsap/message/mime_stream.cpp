@@ -1,6 +1,6 @@
 #include "wcsap/message/mime_stream.h"
 
-#include "wcsap/quarantine/held_message.h"
+#include "wcsap/message/disk.h"
 
 #include <algorithm>
 
@@ -22,7 +22,7 @@ ssize_t read_stream(GMimeStream* stream, char* buffer, std::size_t room) {
         const auto count = source_of(stream).bytes.read_at(stream->position, {buffer, std::min(room, left)});
         stream->position += static_cast<gint64>(count);
         return static_cast<ssize_t>(count);
-    } catch (const QuarantineError& fault) {
+    } catch (const DiskError& fault) {
         source_of(stream).fault = fault.what();
         stream->position = stream->bound_end;
         return -1;

@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <utility>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 constexpr std::size_t max_word_length = 200;
@@ -47,4 +47,4 @@ void WordSplitter::end_word() {
     word_.clear();
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

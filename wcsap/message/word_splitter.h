@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace wcsap::gateway {
+namespace wcsap {
 
 /// Cuts UTF-8 text, piece by piece, into case-folded words: runs of letters and digits. Invisible characters do not
 /// part a word. In scripts that are written without blanks, each character is a word.
@@ -24,4 +24,4 @@ private:
     std::string carried_;
 };
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,13 +1,13 @@
 #include "wcsap/message/zip_reader.h"
 
-#include "wcsap/quarantine/held_message.h"
+#include "wcsap/message/disk.h"
 
 #include <algorithm>
 #include <archive.h>
 #include <archive_entry.h>
 #include <clocale>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 /// libarchive gives no name at all for one that the thread's locale cannot spell.
@@ -41,7 +41,7 @@ std::optional<ZipReader::Entry> ZipReader::next() {
     entry_status_ = ARCHIVE_OK;
     archive_entry* entry = nullptr;
     const int result = is_open_ ? archive_read_next_header(archive_.get(), &entry) : ARCHIVE_EOF;
-    if (!fault_.empty()) throw QuarantineError(fault_);
+    if (!fault_.empty()) throw DiskError(fault_);
     if (result == ARCHIVE_EOF) return std::nullopt;
     const char* name = result == ARCHIVE_OK || result == ARCHIVE_WARN ? archive_entry_pathname(entry) : nullptr;
     if (name != nullptr) return Entry{name, archive_entry_is_encrypted(entry) != 0};
@@ -74,7 +74,7 @@ ssize_t ZipReader::supply(archive* /*reader*/, void* data, const void** piece) {
         const auto count = static_cast<ssize_t>(self.bytes_.read_at(self.position_, self.piece_));
         self.position_ += count;
         return count;
-    } catch (const QuarantineError& fault) {
+    } catch (const DiskError& fault) {
         self.fault_ = fault.what();
         return ARCHIVE_FATAL;
     }
@@ -87,4 +87,4 @@ std::int64_t ZipReader::seek(archive* /*reader*/, void* data, std::int64_t offse
     return self.position_ = base + std::clamp(offset, -base, size - base);
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -7,9 +7,9 @@
 
 struct archive;
 
-namespace wcsap::gateway {
+namespace wcsap {
 
-/// The entries of a zip file, through libarchive. What is no zip file has none. Its calls throw QuarantineError.
+/// The entries of a zip file, through libarchive. What is no zip file has none. Its calls throw DiskError.
 class ZipReader {
 public:
     struct Entry {
@@ -51,4 +51,4 @@ private:
     bool is_broken_ = false;
 };
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -3,22 +3,17 @@
 #include "wcsap/core/ip_address.h"
 #include "wcsap/core/text.h"
 #include "wcsap/core/time.h"
-
-#include <stdexcept>
+#include "wcsap/message/disk.h"
+#include "wcsap/scanners/lesson.h"
 
 namespace wcsap {
 
 /// The quarantine's files cannot be read or written. The text is for the operator.
-struct QuarantineError : std::runtime_error {
-    using std::runtime_error::runtime_error;
-};
+using QuarantineError = DiskError;
 
 /// Where a message stands for one recipient. Only held and junked mail can be listed and read.
 enum class HoldState { held, junked, released, expired };
 std::string_view name_of(HoldState state);
-
-/// What Bogofilter has been told of a message.
-enum class Lesson { none, spam, ham };
 
 /// Who handed the message over.
 struct SmtpClientInfo {

@@ -51,12 +51,4 @@ private:
 /// What a file is called until it is whole.
 constexpr std::string_view draft_suffix = ".draft";
 
-/// Each throws QuarantineError.
-void make_synced_folder(const std::string& path);
-void sync_file_system(const std::string& folder);
-/// A file without a name, which goes away when it is closed.
-FileDescriptor scratch_file(const std::string& folder);
-/// With the text for errno.
-[[noreturn]] void throw_file_error(std::string_view verb, const std::string& path);
-
 } // namespace wcsap

@@ -1,10 +1,10 @@
 #include "wcsap/web/config_files.h"
 
+#include "filters/message/content/content_rules.h"
 #include "filters/sapfilter/rule.h"
 #include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
 #include "wcsap/engine/daemon_requirements.h"
-#include "wcsap/gateway/content_rules.h"
 #include "wcsap/web/crypto.h"
 #include "wcsap/web/durable_file.h"
 
@@ -122,7 +122,7 @@ std::shared_ptr<const Engine> engine_with(const Engine& running, const EditableF
         require_known_files(running, file, decoded);
         rules::parse_rules(decoded, file.path, context);
     }
-    if (file.kind == Kind::content) gateway::ContentRules::parse(context.read_text(file.path), file.name);
+    if (file.kind == Kind::content) ContentRules::parse(context.read_text(file.path), file.name);
     if (file.kind == Kind::plain) List::load(file.path, List::plain, context);
     return engine_with(running, file.path, text);
 }

@@ -1,4 +1,4 @@
-#include "wcsap/quarantine/bogofilter.h"
+#include "wcsap/scanners/bogofilter.h"
 
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"

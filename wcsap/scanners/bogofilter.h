@@ -2,14 +2,10 @@
 
 #include "wcsap/config/settings.h"
 #include "wcsap/message/message_bytes.h"
-#include "wcsap/quarantine/held_message.h"
+#include "wcsap/scanners/lesson.h"
+#include "wcsap/scanners/scanner_down.h"
 
 namespace wcsap {
-
-/// A scanner gave no verdict. The text is for the operator.
-struct ScannerDown : std::runtime_error {
-    using std::runtime_error::runtime_error;
-};
 
 /// Runs the bogofilter program. Its calls throw ScannerDown.
 class Bogofilter {

@@ -1,12 +1,12 @@
+#include "filters/message/checks.h"
 #include "wcsap/core/format.h"
-#include "wcsap/gateway/checks.h"
-#include "wcsap/gateway/message_buffer.h"
 #include "wcsap/message/file_kind.h"
+#include "wcsap/message/message_buffer.h"
 #include "wcsap/message/zip_reader.h"
 
 #include <algorithm>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 constexpr int max_nesting = 4;
@@ -150,4 +150,4 @@ Detections check_attachments(const Specimen& specimen) {
     return {search.worst()};
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

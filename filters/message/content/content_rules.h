@@ -6,10 +6,8 @@
 #include <unordered_map>
 
 namespace wcsap {
-class MimeMessage;
-}
 
-namespace wcsap::gateway {
+class MimeMessage;
 
 /// ContentRules: `ACTION KEYWORD [CONTEXT...]`. A rule matches if its keyword and one of its contexts occur.
 class ContentRules {
@@ -40,4 +38,4 @@ private:
     std::size_t longest_phrase_ = 0;
 };
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,9 +1,9 @@
+#include "filters/message/checks.h"
 #include "wcsap/core/domain.h"
-#include "wcsap/gateway/checks.h"
 
 #include <algorithm>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 constexpr std::size_t max_kept_line = 1000;
@@ -86,4 +86,4 @@ Detections check_backscatter(const Specimen& specimen) {
              settings.backscatter}};
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

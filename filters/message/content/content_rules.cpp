@@ -1,4 +1,4 @@
-#include "wcsap/gateway/content_rules.h"
+#include "filters/message/content/content_rules.h"
 
 #include "wcsap/config/text_file.h"
 #include "wcsap/core/errors.h"
@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <deque>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 /// The words and "quoted phrases" before any comment.
@@ -118,4 +118,4 @@ const ContentRules::Rule* ContentRules::match(const MimeMessage& message) const 
     return sternest;
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,20 +1,8 @@
+#include "wcsap/scanners/bogofilter.h"
+#include "filters/message/checks.h"
 #include "wcsap/core/format.h"
-#include "wcsap/gateway/checks.h"
-#include "wcsap/quarantine/bogofilter.h"
 
-namespace wcsap::gateway {
-
-Detections check_content(const Specimen& specimen) {
-    if (specimen.rules == nullptr) return {};
-    const auto* rule = specimen.rules->match(specimen.mime);
-    if (rule == nullptr) return {{{.code = "content.clean"}}};
-    // The client is not told which word gave it away.
-    return {{{.code = "content.match",
-              .text = "the message's text is not wanted here",
-              .detail = format("the text matches the rule for \"{}\"", rule->keyword),
-              .setting = rule->place},
-             rule->treatment}};
-}
+namespace wcsap {
 
 Detections check_spam(const Specimen& specimen) {
     const auto& settings = specimen.settings.gateway;
@@ -34,4 +22,4 @@ Detections check_spam(const Specimen& specimen) {
          score.empty() ? std::min(settings.unsure, Treatment::quarantine) : settings.unsure}};
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

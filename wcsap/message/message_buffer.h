@@ -2,9 +2,9 @@
 
 #include "wcsap/message/message_bytes.h"
 
-namespace wcsap::gateway {
+namespace wcsap {
 
-/// Gathers a message: in memory while it is small, then in a file without a name. Its calls throw QuarantineError.
+/// Gathers a message: in memory while it is small, then in a file without a name. Its calls throw DiskError.
 class MessageBuffer {
 public:
     explicit MessageBuffer(std::string folder) : folder_(std::move(folder)) {}
@@ -21,4 +21,4 @@ private:
     std::uint64_t written_ = 0;
 };
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -5,7 +5,7 @@
 
 #include <stdexcept>
 
-namespace wcsap::gateway {
+namespace wcsap {
 
 /// No directory gave an answer. The text is for the operator.
 struct DirectoryDown : std::runtime_error {
@@ -18,4 +18,4 @@ std::string ldap_filter_for(std::string_view pattern, const Mailbox& recipient);
 /// Whether LDAPServer knows the address, or the address without its `+extension`. Throws DirectoryDown.
 bool directory_has(const GatewaySettings& settings, const Mailbox& recipient);
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,10 +1,10 @@
+#include "filters/message/checks.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
-#include "wcsap/gateway/checks.h"
 
 #include <algorithm>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 bool disagrees(const Mailbox& sender, const Strings& authors) {
@@ -36,4 +36,4 @@ Detections check_headers(const Specimen& specimen) {
     return found.empty() ? Detections{{{.code = "header.clean"}}} : found;
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,8 +1,8 @@
-#include "wcsap/gateway/message_buffer.h"
+#include "wcsap/message/message_buffer.h"
 
-#include "wcsap/quarantine/spool_file.h"
+#include "wcsap/message/disk.h"
 
-namespace wcsap::gateway {
+namespace wcsap {
 
 void MessageBuffer::append(std::string_view piece) {
     constexpr std::size_t most_in_memory = 65536;
@@ -22,4 +22,4 @@ MessageBytes MessageBuffer::finish() {
     return {file_, 0, written_};
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,12 +1,12 @@
+#include "wcsap/scanners/clamd.h"
+
 #include "wcsap/core/format.h"
-#include "wcsap/gateway/checks.h"
-#include "wcsap/quarantine/bogofilter.h"
 #include "wcsap/quarantine/host_connection.h"
 
 #include <netinet/in.h>
 #include <sys/un.h>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 FileDescriptor connect_to(const HostPort& server, const Settings& settings) {
@@ -51,18 +51,14 @@ std::string scan(const Settings& settings, const MessageBytes& message) {
 
 } // namespace
 
-Detections check_viruses(const Specimen& specimen) {
-    const auto& settings = specimen.settings.gateway;
-    if (!settings.clamd || settings.virus == Treatment::off) return {};
+std::optional<std::string> scan_with_clamd(const Settings& settings, const MessageBytes& message) {
     constexpr std::string_view before = "stream: ";
     constexpr std::string_view after = " FOUND";
-    const auto answer = scan(specimen.settings, specimen.bytes);
-    if (answer == "stream: OK") return {{{.code = "clamav.clean"}}};
+    const auto answer = scan(settings, message);
+    if (answer == "stream: OK") return std::nullopt;
     if (!answer.starts_with(before) || !answer.ends_with(after) || answer.size() <= before.size() + after.size())
         throw ScannerDown("clamd said: " + printable(answer, 200));
-    const auto name = answer.substr(before.size(), answer.size() - before.size() - after.size());
-    return {{{.code = "clamav.found", .text = "the message holds " + printable(name, 100), .setting = "VirusAction"},
-             settings.virus}};
+    return printable(answer.substr(before.size(), answer.size() - before.size() - after.size()), 100);
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,4 +1,4 @@
-#include "wcsap/gateway/directory.h"
+#include "wcsap/directory/directory.h"
 
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"
@@ -7,7 +7,7 @@
 #include <ldap.h>
 #include <mutex>
 
-namespace wcsap::gateway {
+namespace wcsap {
 namespace {
 
 void unbind(LDAP* connection) { ldap_unbind_ext(connection, nullptr, nullptr); }
@@ -85,4 +85,4 @@ bool directory_has(const GatewaySettings& settings, const Mailbox& recipient) {
     throw DirectoryDown("LDAP failed: " + join(faults, "; "));
 }
 
-} // namespace wcsap::gateway
+} // namespace wcsap

@@ -1,13 +1,13 @@
 #pragma once
 
+#include "filters/message/content/content_rules.h"
 #include "wcsap/config/settings.h"
 #include "wcsap/core/finding.h"
 #include "wcsap/core/mailbox.h"
-#include "wcsap/gateway/content_rules.h"
 #include "wcsap/message/mime_message.h"
 
 /// The checks of a whole message. Each may throw ScannerDown or QuarantineError.
-namespace wcsap::gateway {
+namespace wcsap {
 
 /// What a check found, and what the settings make of it. The finding's own response is not used.
 struct Detection {
@@ -36,4 +36,4 @@ Detections check_backscatter(const Specimen& specimen);
 Detections check_content(const Specimen& specimen);
 Detections check_spam(const Specimen& specimen);
 
-} // namespace wcsap::gateway
+} // namespace wcsap
