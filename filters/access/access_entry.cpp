@@ -61,9 +61,28 @@ std::optional<AccessEntry> parse_recipient_policy(std::string_view line) {
     return AccessEntry{Subject::recipient, *effect, checked_pattern(words.front(), Subject::recipient)};
 }
 
+/// Takes `if spf` out of the words, also where it is spelled out as in a rule.
+bool take_spf_condition(Strings& words) {
+    const auto is = [](std::string_view wanted) {
+        return [wanted](const auto& word) { return iequals(word, wanted); };
+    };
+    const auto start =
+        std::find_if(words.begin() + std::min<std::ptrdiff_t>(3, std::ssize(words)), words.end(), is("if"));
+    if (start == words.end()) return false;
+    const auto end = std::find_if(start, words.end(), is("for"));
+    const auto written = join({start + 1, end}, " ");
+    auto condition = lowercase(written);
+    std::erase_if(condition, [](char c) { return !is_letter(c) && contains(" %=-", {&c, 1}); });
+    if (condition != "spf" && condition != "spfpass" && condition != "spfpasses")
+        throw BadValue(format(R"(the only condition is "if spf", not {})", excerpt("if " + written)));
+    words.erase(start, end);
+    return true;
+}
+
 void read_line(std::string_view line, int number, ListBuilder& builder) {
     const auto entry = AccessEntry::parse(line);
-    builder.add(entry.pattern, number, name_of(entry.effect), AccessEntry::scope_of(entry.subject, entry.owner));
+    builder.add(entry.pattern, number, name_of(entry.effect),
+                AccessEntry::scope_of(entry.subject, entry.owner, entry.needs_spf));
 }
 
 } // namespace
@@ -78,7 +97,8 @@ std::optional<Effect> parse_effect(std::string_view name) { return effect_names.
 
 AccessEntry AccessEntry::parse(std::string_view line) {
     if (auto policy = parse_recipient_policy(line)) return std::move(*policy);
-    const auto words = split_words(line);
+    auto words = split_words(line);
+    const bool needs_spf = take_spf_condition(words);
     if (words.size() != 3 && (words.size() != 5 || !iequals(words[3], "for")))
         throw BadValue(
             R"(expected "allow|block|quarantine client|sender ENTRY [for RECIPIENT]" or "RECIPIENT =filt|=pass|=nak")");
@@ -90,7 +110,9 @@ AccessEntry AccessEntry::parse(std::string_view line) {
     if (!subject || *subject == Subject::recipient)
         throw BadValue(wcsap::format("expected client or sender, not {}{}", excerpt(words[1]),
                                      suggest(words[1], {"client", "sender"})));
-    AccessEntry entry{*subject, *effect, checked_pattern(words[2], *subject)};
+    if (needs_spf && (*effect != Effect::allow || *subject != Subject::sender))
+        throw BadValue(R"("if spf" goes only with "allow sender")");
+    AccessEntry entry{*subject, *effect, checked_pattern(words[2], *subject), "", needs_spf};
     if (words.size() == 5) entry.owner = lowercase(Mailbox::parse(words[4]).wire());
     if (words.size() == 5 && entry.owner.empty()) throw BadValue("expected a recipient's address after \"for\"");
     return entry;
@@ -102,12 +124,12 @@ std::string AccessEntry::text() const {
         return word.starts_with('#') || word.starts_with(';') ? '<' + word + '>' : word;
     };
     if (subject == Subject::recipient) return wcsap::format("{} ={}", written(pattern), name_of(effect));
-    return wcsap::format("{} {} {}{}", name_of(effect), name_of(subject), written(pattern),
-                         owner.empty() ? "" : " for " + written(owner));
+    return wcsap::format("{} {} {}{}{}", name_of(effect), name_of(subject), written(pattern),
+                         needs_spf ? " if spf" : "", owner.empty() ? "" : " for " + written(owner));
 }
 
-std::string AccessEntry::scope_of(Subject subject, std::string_view owner) {
-    return wcsap::format("{} {}", name_of(subject), owner);
+std::string AccessEntry::scope_of(Subject subject, std::string_view owner, bool needs_spf) {
+    return wcsap::format("{}{} {}", needs_spf ? "spf-" : "", name_of(subject), owner);
 }
 
 } // namespace wcsap

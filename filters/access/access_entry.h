@@ -7,6 +7,7 @@ namespace wcsap {
 /// One line of an access list:
 ///
 ///     allow|block|quarantine client|sender PATTERN [for RECIPIENT]
+///     allow sender PATTERN if spf [for RECIPIENT]
 ///     RECIPIENT =filt|=pass|=nak
 struct AccessEntry {
     enum class Subject { client, sender, recipient };
@@ -17,6 +18,8 @@ struct AccessEntry {
     std::string pattern;
     /// Whose own list this belongs to; empty for the site's.
     std::string owner{};
+    /// Counts only if SPF vouches for the sender.
+    bool needs_spf = false;
 
     /// Takes a line without its comment. Throws BadValue.
     static AccessEntry parse(std::string_view line);
@@ -26,7 +29,7 @@ struct AccessEntry {
 
     /// For List::load(). A match's value is the effect's name.
     static const List::Format format;
-    static std::string scope_of(Subject subject, std::string_view owner);
+    static std::string scope_of(Subject subject, std::string_view owner, bool needs_spf = false);
 };
 
 std::string_view name_of(AccessEntry::Subject subject);

@@ -14,15 +14,17 @@ Finding finding_for(const Hit& hit, Subject subject, const std::string& shown, c
     const auto* verb = hit.effect == Effect::allow   ? "allowed"
                        : hit.effect == Effect::block ? "blocked"
                                                      : "quarantined";
-    return {.code = format("access.{}{}_{}", owner.empty() ? "" : "own_", name_of(subject), name_of(hit.effect)),
-            .text = format("the {} {} is {} {}", name_of(subject), shown, verb,
-                           owner.empty() ? "here" : "for this recipient"),
-            .detail = format("{}: {}", hit.place,
-                             AccessEntry{subject, hit.effect, hit.pattern.empty() ? "<>" : hit.pattern, owner}.text()),
-            .response = hit.effect == Effect::block
-                            ? Response::of_code(550)
-                            : Response{hit.effect == Effect::allow ? Action::accept : Action::quarantine},
-            .setting = hit.place};
+    return {
+        .code = format("access.{}{}_{}", owner.empty() ? "" : "own_", name_of(subject), name_of(hit.effect)),
+        .text =
+            format("the {} {} is {} {}", name_of(subject), shown, verb, owner.empty() ? "here" : "for this recipient"),
+        .detail = format(
+            "{}: {}", hit.place,
+            AccessEntry{subject, hit.effect, hit.pattern.empty() ? "<>" : hit.pattern, owner, hit.needs_spf}.text()),
+        .response = hit.effect == Effect::block
+                        ? Response::of_code(550)
+                        : Response{hit.effect == Effect::allow ? Action::accept : Action::quarantine},
+        .setting = hit.place};
 }
 
 Finding finding_for_policy(const Hit& hit, const Mailbox& recipient) {
@@ -82,11 +84,24 @@ std::optional<Finding> AccessFilter::consult(Call& call, const std::string& owne
     // Before MAIL FROM, an empty FROM is not the null sender.
     const bool has_sender = !iequals(envelope.request.given(Parameter::state).value_or(""), "CONNECT");
     if (has_sender && (!client || client->effect == Effect::quarantine))
-        if (const auto hit = lists_->find(Subject::sender, envelope.sender.text(), owner);
-            hit && (!client || hit->effect == Effect::block))
+        if (const auto hit = find_sender(call, owner); hit && (!client || hit->effect == Effect::block))
             return finding_for(*hit, Subject::sender, envelope.sender.is_null() ? "<>" : envelope.sender.wire(), owner);
     if (!client) return std::nullopt;
     return finding_for(*client, Subject::client, envelope.client.text(), owner);
+}
+
+std::optional<Hit> AccessFilter::find_sender(Call& call, const std::string& owner) const {
+    const auto sender = call.envelope().sender.text();
+    auto plain = lists_->find(Subject::sender, sender, owner);
+    auto guarded = lists_->find_if_spf(sender, owner);
+    if (!guarded || (plain && plain->specificity > guarded->specificity)) return plain;
+    const auto& spf = spf_->sender_on_demand(call);
+    if (spf.vouches()) return guarded;
+    if (spf.unknown()) call.doubt(format("SPF, which {} needs, could not be evaluated", guarded->place));
+    call.note(format("{} does not apply: SPF gives {}{}", guarded->place, name_of(spf.result),
+                     spf.result == spf::Result::pass ? " to much of the Internet" : ""));
+    // A wider entry that allows without SPF would be the forger's door.
+    return plain && plain->effect == Effect::allow ? std::nullopt : plain;
 }
 
 std::optional<Hit> AccessFilter::find_client(Call& call, const std::string& owner) const {

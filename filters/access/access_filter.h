@@ -1,6 +1,7 @@
 #pragma once
 
 #include "filters/access/access_lists.h"
+#include "filters/sapspf/checker.h"
 #include "wcsap/core/filter.h"
 
 namespace wcsap {
@@ -11,7 +12,8 @@ namespace wcsap {
 /// access.[own_]{client,sender}_{allow,block,quarantine}.
 class AccessFilter final : public Filter {
 public:
-    explicit AccessFilter(std::shared_ptr<const AccessLists> lists) : lists_(std::move(lists)) {}
+    AccessFilter(std::shared_ptr<const AccessLists> lists, std::shared_ptr<const spf::Checker> spf)
+        : lists_(std::move(lists)), spf_(std::move(spf)) {}
 
     void run(Call& call) const override;
     [[nodiscard]] bool is_local() const override { return true; }
@@ -20,9 +22,11 @@ private:
     [[nodiscard]] Finding judge(Call& call) const;
     /// The entry of the site, or of one recipient, that applies to this client and sender.
     [[nodiscard]] std::optional<Finding> consult(Call& call, const std::string& owner) const;
+    [[nodiscard]] std::optional<AccessLists::Hit> find_sender(Call& call, const std::string& owner) const;
     [[nodiscard]] std::optional<AccessLists::Hit> find_client(Call& call, const std::string& owner) const;
 
     std::shared_ptr<const AccessLists> lists_;
+    std::shared_ptr<const spf::Checker> spf_;
 };
 
 } // namespace wcsap

@@ -39,14 +39,22 @@ std::optional<AccessLists::Hit> AccessLists::find(AccessEntry::Subject subject, 
     return most_specific(text, AccessEntry::scope_of(subject, owner), true, !owner.empty());
 }
 
+std::optional<AccessLists::Hit> AccessLists::find_if_spf(std::string_view sender, std::string_view owner) const {
+    const auto scope = AccessEntry::scope_of(AccessEntry::Subject::sender, owner, true);
+    if (std::none_of(files_.begin(), files_.end(), [&](const auto& file) { return file.list.has_names(scope); }))
+        return std::nullopt;
+    auto hit = most_specific(sender, scope, true, !owner.empty());
+    if (hit) hit->needs_spf = true;
+    return hit;
+}
+
 std::optional<AccessLists::Hit> AccessLists::recipient_policy(const Mailbox& recipient) const {
     const auto scope = AccessEntry::scope_of(AccessEntry::Subject::recipient, "");
     const auto address = recipient.text();
     auto site = most_specific(std::string_view(address), scope, true, false);
     // bob+shop@ is bob's, unless it has a line of its own. It must not fall to its domain's =nak.
-    if (const auto plus = recipient.local.find('+', 1);
-        plus != std::string::npos && !(site && iequals(site->pattern, address))) {
-        const auto base = Mailbox{recipient.local.substr(0, plus), recipient.domain}.text();
+    if (const auto base = recipient.without_extension().text();
+        base != address && !(site && iequals(site->pattern, address))) {
         if (auto named = most_specific(std::string_view(base), scope, true, false);
             named && iequals(named->pattern, base))
             site = std::move(named);

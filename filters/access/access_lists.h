@@ -18,6 +18,7 @@ public:
         /// "file:line".
         std::string place;
         int specificity;
+        bool needs_spf = false;
     };
 
     /// Throws ConfigError.
@@ -28,6 +29,8 @@ public:
     [[nodiscard]] std::optional<Hit> find(const IpAddress& client, std::string_view owner) const;
     [[nodiscard]] std::optional<Hit> find(AccessEntry::Subject subject, std::string_view text,
                                           std::string_view owner) const;
+    /// The same among the senders that are allowed "if spf", which find() does not see.
+    [[nodiscard]] std::optional<Hit> find_if_spf(std::string_view sender, std::string_view owner) const;
     /// filt, pass or nak. Nothing if the site lists neither the address nor its domain, so that it is not ours.
     /// A recipient's own choice replaces the site's filt or pass, never its nak.
     [[nodiscard]] std::optional<Hit> recipient_policy(const Mailbox& recipient) const;

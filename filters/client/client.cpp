@@ -1,6 +1,7 @@
 #include "filters/client/client.h"
 
 #include "filters/client/name_traits.h"
+#include "filters/common/client_address.h"
 #include "filters/common/client_name.h"
 #include "filters/common/mail_route.h"
 #include "wcsap/core/domain.h"
@@ -34,10 +35,6 @@ bool neighbours_share_pattern(Call& call, const std::string& name) {
     });
 }
 
-bool is_full_name(const std::string& helo) {
-    return parse_domain(helo) && contains(helo, ".") && !IpAddress::parse(helo);
-}
-
 /// Nothing if DNS cannot say.
 std::optional<bool> resolves_to_client(Call& call, const std::string& host) {
     const auto& answer = call.lookup({host, address_type(call.envelope().client)});
@@ -48,9 +45,13 @@ std::optional<bool> resolves_to_client(Call& call, const std::string& host) {
 
 } // namespace
 
-void ClientFilter::ask_early(Call& call) const { ask_early_for_client_names(call); }
+void ClientFilter::ask_early(Call& call) const {
+    if (!is_client_hidden(call)) ask_early_for_client_names(call);
+}
 
-void ClientFilter::run(Call& call) const { call.report(judge(call)); }
+void ClientFilter::run(Call& call) const {
+    report_on_address(call, is_client_hidden(call) ? skipped_for_hidden_client("client") : judge(call));
+}
 
 Finding ClientFilter::judge(Call& call) const {
     const auto& envelope = call.envelope();
@@ -85,8 +86,8 @@ std::optional<Finding> ClientFilter::find_voucher(Call& call, const std::string&
     const auto domain = spf::sender_identity(envelope).domain;
     if (spf::is_testable(domain)) call.ask_early({domain, DnsType::mx});
     const auto& spf = spf_->sender(call);
-    if (spf.result == spf::Result::pass) return cleared(format("the SPF record of {} allows it", domain));
-    bool unknown = spf.result == spf::Result::temperror || spf.doubtful;
+    if (spf.vouches()) return cleared(format("the SPF record of {} allows it", domain));
+    bool unknown = spf.unknown();
 
     // Repeating the provider's name for the line proves nothing; a name of the owner's own does.
     Strings hosts;

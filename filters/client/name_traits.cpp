@@ -102,6 +102,10 @@ bool NameTraits::hangs_on_neighbours(bool greets_like_a_server) const {
     return server_word.empty() && ((!access_word.empty() && numbered) || (embeds_address && !greets_like_a_server));
 }
 
+bool is_full_name(const std::string& helo) {
+    return parse_domain(helo) && contains(helo, ".") && !IpAddress::parse(helo);
+}
+
 bool have_same_pattern(const std::string& one, const std::string& other) {
     return one != other && pattern_of(one) == pattern_of(other);
 }

@@ -22,6 +22,9 @@ struct NameTraits {
     [[nodiscard]] bool hangs_on_neighbours(bool greets_like_a_server) const;
 };
 
+/// Whether a greeting is a host name with a domain, as a server's is.
+bool is_full_name(const std::string& helo);
+
 /// Whether two different names differ only in their numbers.
 bool have_same_pattern(const std::string& one, const std::string& other);
 

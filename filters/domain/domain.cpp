@@ -1,6 +1,7 @@
 #include "filters/domain/domain.h"
 
 #include "filters/common/mail_route.h"
+#include "filters/sapspf/weighing.h"
 #include "wcsap/core/format.h"
 
 #include <algorithm>
@@ -8,7 +9,8 @@
 namespace wcsap {
 namespace {
 constexpr std::size_t most_hosts_tried = 5;
-}
+constexpr const char* no_server = "domain.noserver";
+} // namespace
 
 void DomainFilter::ask_early(Call& call) const {
     const auto& domain = call.envelope().sender.domain;
@@ -18,7 +20,11 @@ void DomainFilter::ask_early(Call& call) const {
     });
 }
 
-void DomainFilter::run(Call& call) const { call.report(judge(call)); }
+void DomainFilter::run(Call& call) const {
+    auto finding = judge(call);
+    if (finding.code == no_server) return spf::report_serverless(call, *spf_, std::move(finding));
+    call.report(std::move(finding));
+}
 
 Finding DomainFilter::judge(Call& call) const {
     const auto& domain = call.envelope().sender.domain;
@@ -37,8 +43,11 @@ Finding DomainFilter::judge(Call& call) const {
             return {.code = "domain.ok", .detail = format("{} takes its mail", route.hosts[i])};
         unknown = unknown || found.incomplete;
     }
+    // Our own name often has a loopback or private address here.
+    if (std::find(route.hosts.begin(), route.hosts.end(), call.own_name()) != route.hosts.end())
+        return {.code = "domain.ok", .detail = "this server takes its mail"};
     return unknown ? could_not_find_out("domain", "the mail servers of " + domain)
-                   : bad("domain.noserver", "has no mail server with a public address", "1.8");
+                   : bad(no_server, "has no mail server with a public address", "1.8");
 }
 
 } // namespace wcsap

@@ -53,8 +53,8 @@ std::string fold_token(std::string_view token, bool among_digits) {
 
 std::string fold_sender(const Mailbox& sender) {
     const auto lowered = lowercase(sender.local);
-    auto local = without_batv(without_srs(without_batv(lowered)));
-    local = local.substr(0, local.find('+', 1));
+    const auto base = Mailbox{std::string(without_batv(without_srs(without_batv(lowered)))), ""}.without_extension();
+    std::string_view local = base.local;
     // An address that is only a number, as at some large providers, is a name.
     if (all_digits(local)) return Mailbox{std::string(local), sender.domain}.text();
     const bool has_digits = std::any_of(local.begin(), local.end(), is_digit);

@@ -2,6 +2,8 @@
 
 #include "filters/common/client_name.h"
 
+#include "filters/common/client_address.h"
+#include "filters/sapspf/weighing.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 
@@ -21,6 +23,8 @@ namespace {
 
 constexpr auto reject = Response::of_code(550);
 
+constexpr const char* spf_fail = "helo.spf_fail";
+
 Finding fine() { return {.code = "helo.ok", .detail = "the greeting is plausible"}; }
 
 bool is_loopback_name(std::string_view name) {
@@ -31,12 +35,16 @@ bool is_host_name(const std::string& name) {
     return parse_domain(name) && !all_digits(name.substr(name.rfind('.') + 1));
 }
 
+bool is_public_name(const std::string& name) {
+    return is_host_name(name) && contains(name, ".") && !is_loopback_name(name);
+}
+
 } // namespace
 
 void HeloFilter::ask_early(Call& call) const {
     const auto& name = call.envelope().helo;
     if (IpAddress::parse_literal(name)) ask_early_for_client_names(call);
-    if (!is_host_name(name) || !contains(name, ".") || is_loopback_name(name)) return;
+    if (!is_public_name(name)) return;
     call.ask_early({name, address_type(call.envelope().client)});
     spf::ask_early(call, name);
 }
@@ -44,7 +52,14 @@ void HeloFilter::ask_early(Call& call) const {
 void HeloFilter::run(Call& call) const {
     const auto& helo = call.envelope().helo;
     const auto address = helo.starts_with('[') ? IpAddress::parse_literal(helo) : IpAddress::parse(helo);
-    call.report(address ? judge_address(call, *address) : judge_name(call));
+    auto finding = address ? judge_address(call, *address) : judge_name(call);
+    if (finding.code == spf_fail && finding.response.stops_mail())
+        spf::yield_to_pass(finding, spf_->sender_on_demand(call));
+    // A greeting that no host could rightly give is wrong from any address.
+    if (address ? finding.code != "helo.bare" : is_public_name(helo) && finding.code != "helo.unknown_name")
+        report_on_address(call, std::move(finding));
+    else
+        call.report(std::move(finding));
 }
 
 Finding HeloFilter::judge_address(Call& call, const IpAddress& address) const {
@@ -86,10 +101,9 @@ Finding HeloFilter::judge_name(Call& call) const {
         return found({"helo.unknown_name", &HeloSettings::on_unknown, "HELOUnknownAction", Response::score(3)}, call,
                      "does not exist");
     const auto& spf = spf_->helo(call);
-    if (spf.result == spf::Result::temperror || spf.doubtful)
-        return could_not_find_out("helo", "the SPF record of " + name);
+    if (spf.unknown()) return could_not_find_out("helo", "the SPF record of " + name);
     if (spf.result != spf::Result::fail) return fine();
-    return found({"helo.spf_fail", &HeloSettings::on_spf, "HELOSPFAction", reject, "7.23"}, call,
+    return found({spf_fail, &HeloSettings::on_spf, "HELOSPFAction", reject, "7.23"}, call,
                  format("has an SPF record that refuses {}", client.text()));
 }
 

@@ -1,5 +1,6 @@
 #include "filters/match/match.h"
 
+#include "filters/common/client_address.h"
 #include "filters/common/client_name.h"
 #include "filters/common/mail_route.h"
 #include "wcsap/core/domain.h"
@@ -17,15 +18,14 @@ void MatchFilter::run(Call& call) const {
     auto finding = judge(call);
     if (finding.uncertain && settings_.match_points < 0)
         call.doubt("MATCH, which might have taken points off, could not find out");
-    call.report(std::move(finding));
+    report_on_address(call, std::move(finding));
 }
 
 Finding MatchFilter::judge(Call& call) const {
     const auto& published = spf_->sender(call);
     const auto& domain = published.sender.domain;
-    if (published.result == Result::temperror || published.doubtful)
-        return could_not_find_out("match", "the SPF record of " + domain);
-    if (published.result == Result::pass || published.result == Result::fail)
+    if (published.unknown()) return could_not_find_out("match", "the SPF record of " + domain);
+    if (published.vouches() || published.result == Result::fail)
         return {.code = "match.skipped", .detail = format("SPF gives {}", name_of(published.result))};
     if (!spf::is_testable(domain)) return {.code = "match.skipped", .detail = "the sender has no domain to test"};
     const auto stand_in = spf_->stand_in(call, domain);
@@ -36,9 +36,8 @@ Finding MatchFilter::by_stand_in(Call& call, const std::string& domain, const sp
     const auto outcome = spf_->sender_by(call, record.text);
     const auto detail = format("the record at {} gives {} {}", record.place, name_of(outcome.result),
                                outcome.term.empty() ? "as " + outcome.problem : "by " + outcome.term);
-    if (outcome.result == Result::temperror || outcome.doubtful)
-        return could_not_find_out("match", "what the local record of " + domain + " names");
-    if (outcome.result == Result::pass) return passed(detail);
+    if (outcome.unknown()) return could_not_find_out("match", "what the local record of " + domain + " names");
+    if (outcome.vouches()) return passed(detail);
     if (outcome.result != Result::fail) return {.code = "match.none", .detail = detail};
     return {"match.local_fail",
             format("{} is not known to send mail for {}", call.envelope().client.text(), domain),

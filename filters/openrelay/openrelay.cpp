@@ -1,5 +1,6 @@
 #include "filters/openrelay/openrelay.h"
 
+#include "filters/common/client_address.h"
 #include "filters/sapcbv/budget.h"
 #include "filters/sapcbv/sapcbv.h"
 #include "wcsap/core/format.h"
@@ -21,8 +22,8 @@ void OpenRelayFilter::run(Call& call) const {
         });
     const auto detail = note_probe(call, result);
     if (result.outcome == Outcome::accepted)
-        call.report({"openrelay.open", client.text() + " is an open relay", detail, "7.1", settings_.on_open_relay,
-                     "OPENRELAYAction"});
+        report_on_address(call, {"openrelay.open", client.text() + " is an open relay", detail, "7.1",
+                                 settings_.on_open_relay, "OPENRELAYAction"});
     else if (result.permanent || result.outcome == Outcome::unreachable)
         call.report({.code = "openrelay.closed", .detail = detail});
     else

@@ -2,6 +2,7 @@
 
 #include "filters/common/mail_route.h"
 #include "filters/sapcbv/budget.h"
+#include "filters/sapspf/weighing.h"
 #include "wcsap/core/format.h"
 
 namespace wcsap {
@@ -37,27 +38,29 @@ std::string note_probe(Call& call, const ProbeResult& result) {
     return format("{}{}{}{}", result.host, result.host.empty() ? "" : ": ", result.reply, age);
 }
 
-bool SapCbv::is_exempt(const Mailbox& sender) const {
-    return sender.is_null() || (settings_.skip_postmaster && iequals(sender.local, "postmaster"));
-}
-
 void SapCbv::ask_early(Call& call) const {
     const auto& sender = call.envelope().sender;
-    if (!is_exempt(sender) && !IpAddress::parse_literal(sender.domain)) call.ask_early({sender.domain, DnsType::mx});
+    if (!sender.is_null() && !IpAddress::parse_literal(sender.domain)) call.ask_early({sender.domain, DnsType::mx});
 }
 
-void SapCbv::run(Call& call) const { call.report(judge(call)); }
-
-Finding SapCbv::judge(Call& call) const {
+void SapCbv::run(Call& call) const {
     const auto& sender = call.envelope().sender;
-    if (is_exempt(sender))
-        return skipped(sender.is_null() ? "the null sender has no mailbox"
-                                        : "the sender is a postmaster (SkipPostMaster)");
+    if (sender.is_null()) return call.report(skipped("the null sender has no mailbox"));
     if (is_for_probe_sender(call, probe_))
-        return skipped("the recipient is our probe's sender, so this may be a callback");
-    Strings hosts;
-    if (auto finding = judge_route(call, hosts)) return std::move(*finding);
+        return call.report(skipped("the recipient is our probe's sender, so this may be a callback"));
+    const auto route = find_mail_route(call, sender.domain);
+    if (auto finding = judge_route(call, route)) {
+        if (route.kind == MailRoute::Kind::no_mx && finding->code == "cbv.nodomain")
+            return spf::report_serverless(call, *spf_, std::move(*finding));
+        return call.report(std::move(*finding));
+    }
+    if (settings_.skip_postmaster && iequals(sender.local, "postmaster"))
+        return call.report(skipped("the sender is a postmaster (SkipPostMaster)"));
+    call.report(call_back(call, route.hosts));
+}
 
+Finding SapCbv::call_back(Call& call, const Strings& hosts) const {
+    const auto& sender = call.envelope().sender;
     Callback callback(call, settings_, probe_);
     const auto result = probe_once(
         call, "cbv:" + sender.text(), [&] { return callback.run(hosts); },
@@ -68,7 +71,7 @@ Finding SapCbv::judge(Call& call) const {
     return finding;
 }
 
-std::optional<Finding> SapCbv::judge_route(Call& call, Strings& hosts) const {
+std::optional<Finding> SapCbv::judge_route(Call& call, const MailRoute& route) const {
     using Kind = MailRoute::Kind;
     const auto& domain = call.envelope().sender.domain;
     const auto no_domain = [&](std::string_view why) {
@@ -76,7 +79,6 @@ std::optional<Finding> SapCbv::judge_route(Call& call, Strings& hosts) const {
             {"cbv.nodomain", format("{} {}", domain, why), "", "1.8", settings_.on_no_domain, "rescode_nodomain"},
             settings_.reject_no_domain, "NoDomainReject");
     };
-    auto route = find_mail_route(call, domain);
     if (route.kind == Kind::unknown) return lookup_failed(domain);
     if (route.kind == Kind::no_domain) return no_domain("does not exist");
     if (route.kind == Kind::null_mx)
@@ -86,11 +88,10 @@ std::optional<Finding> SapCbv::judge_route(Call& call, Strings& hosts) const {
         if (settings_.reject_no_mx || !settings_.try_domain)
             return switched({"cbv.nomx", domain + " has no MX record", "", "1.8", settings_.on_no_mx, "rescode_nomx"},
                             settings_.reject_no_mx, "NoMXReject");
-        if (const auto found = find_addresses(call, domain); found.addresses.empty())
+        if (const auto found = find_addresses(call, domain); found.addresses.empty() && domain != call.own_name())
             return found.incomplete ? lookup_failed(domain)
                                     : no_domain("has no mail server: no MX record and no address");
     }
-    hosts = std::move(route.hosts);
     return std::nullopt;
 }
 

@@ -29,6 +29,16 @@ std::string part_of(const Mailbox& mailbox, Field::Part part) {
 } // namespace
 
 Truth Evaluator::matches(const Rule& rule) {
+    spf_ = nullptr;
+    met_spf_ = false;
+    lenient_ = rule.is_lenient();
+    const auto without_spf = test_by_names(rule);
+    if (without_spf != Truth::unknown || !met_spf_) return without_spf;
+    spf_ = &checker_.sender_on_demand(call_);
+    return test_by_names(rule);
+}
+
+Truth Evaluator::test_by_names(const Rule& rule) {
     // The reverse name is looked up only if the rule hangs on it.
     auto result = test_with(rule, Names::not_looked_up);
     if (result == Truth::unknown) result = test_confirmed_names(rule);
@@ -62,6 +72,10 @@ Truth Evaluator::test_confirmed_names(const Rule& rule) {
 
 std::string Evaluator::expand(const Template& text) {
     names_ = Names::claimed;
+    met_spf_ = false;
+    auto filled = fill(text, unchanged).text;
+    if (!met_spf_ || spf_ != nullptr) return filled;
+    spf_ = &checker_.sender_on_demand(call_);
     return fill(text, unchanged).text;
 }
 
@@ -127,6 +141,7 @@ Truth Evaluator::test(const Compares& compares, const std::string& value) {
 
 Evaluator::Value Evaluator::value_of(Field field) {
     const auto& envelope = call_.envelope();
+    if (field.part == Field::Part::spf) return spf_result();
     if (field.parameter == Parameter::hdn) return client_name();
     if (field.parameter == Parameter::cdn) return {Truth::yes, envelope.helo};
     if (field.parameter == Parameter::from) return {Truth::yes, part_of(envelope.sender, field.part)};
@@ -141,6 +156,14 @@ Evaluator::Value Evaluator::value_of(Field field) {
     case Parameter::relay: return {Truth::yes, envelope.may_relay ? "1" : "0"};
     default: return {Truth::yes, std::string(*given)};
     }
+}
+
+Evaluator::Value Evaluator::spf_result() {
+    met_spf_ = true;
+    if (spf_ == nullptr) return {Truth::unknown};
+    // A pass that anyone would get cannot count for the sender.
+    const bool hollow = lenient_ && spf_->result == spf::Result::pass && !spf_->vouches();
+    return {Truth::yes, std::string(name_of(hollow ? spf::Result::neutral : spf_->result))};
 }
 
 Evaluator::Value Evaluator::client_name() {

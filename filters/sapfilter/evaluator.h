@@ -1,6 +1,7 @@
 #pragma once
 
 #include "filters/sapfilter/rule.h"
+#include "filters/sapspf/checker.h"
 #include "wcsap/core/call.h"
 
 namespace wcsap::rules {
@@ -10,13 +11,16 @@ enum class Truth { no, unknown, yes };
 /// Tests one rule against one call.
 class Evaluator {
 public:
-    explicit Evaluator(Call& call) : call_(call) {}
+    Evaluator(Call& call, const spf::Checker& checker) : call_(call), checker_(checker) {}
 
     Truth matches(const Rule& rule);
     /// The text with each field's value put in.
     std::string expand(const Template& text);
     /// After matches(): the list entries that were met, or what could not be consulted.
     [[nodiscard]] const Strings& remarks() const { return remarks_; }
+
+    /// After matches(): the sender's SPF result, if the rule hung on it.
+    [[nodiscard]] const spf::Outcome* spf() const { return spf_; }
 
 private:
     /// Which reverse name %HDN% stands for.
@@ -26,6 +30,7 @@ private:
         std::string text{};
     };
 
+    Truth test_by_names(const Rule& rule);
     Truth test_with(const Rule& rule, Names names, std::size_t which = 0);
     Truth test_confirmed_names(const Rule& rule);
     Truth test(const Condition& condition);
@@ -36,9 +41,14 @@ private:
     Truth test(const Compares& compares, const std::string& value);
     Value value_of(Field field);
     Value client_name();
+    Value spf_result();
     Value fill(const Template& text, std::string (*convert)(std::string));
 
     Call& call_;
+    const spf::Checker& checker_;
+    const spf::Outcome* spf_ = nullptr;
+    bool met_spf_ = false;
+    bool lenient_ = false;
     Names names_ = Names::not_looked_up;
     std::size_t which_name_ = 0;
     bool met_confirmed_name_ = false;

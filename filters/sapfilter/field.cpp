@@ -9,6 +9,7 @@ constexpr auto derived_fields = std::to_array<std::pair<std::string_view, Field>
     {"FROMDOMAIN", {Parameter::from, Field::Part::domain}},
     {"RCPTUSER", {Parameter::rcpt, Field::Part::user}},
     {"RCPTDOMAIN", {Parameter::rcpt, Field::Part::domain}},
+    {"SPF", {Parameter::from, Field::Part::spf}},
 });
 
 } // namespace

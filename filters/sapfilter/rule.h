@@ -12,9 +12,9 @@ class RE2;
 
 namespace wcsap::rules {
 
-/// A parameter, or a part of one.
+/// A parameter, a part of one, or the sender's SPF result.
 struct Field {
-    enum class Part { whole, user, domain };
+    enum class Part { whole, user, domain, spf };
     Parameter parameter;
     Part part = Part::whole;
 

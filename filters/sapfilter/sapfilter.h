@@ -1,6 +1,7 @@
 #pragma once
 
 #include "filters/sapfilter/rule.h"
+#include "filters/sapspf/checker.h"
 #include "wcsap/core/filter.h"
 
 namespace wcsap {
@@ -8,7 +9,9 @@ namespace wcsap {
 /// FLT: the operator's own rules.
 class SapFilter final : public Filter {
 public:
-    explicit SapFilter(std::vector<rules::Rule> rules) : rules_(std::move(rules)) {}
+    explicit SapFilter(std::vector<rules::Rule> rules,
+                       std::shared_ptr<const spf::Checker> spf = std::make_shared<const spf::Checker>())
+        : rules_(std::move(rules)), spf_(std::move(spf)) {}
 
     void run(Call& call) const override;
     [[nodiscard]] bool is_local() const override { return true; }
@@ -16,6 +19,7 @@ public:
 
 private:
     std::vector<rules::Rule> rules_;
+    std::shared_ptr<const spf::Checker> spf_;
 };
 
 } // namespace wcsap

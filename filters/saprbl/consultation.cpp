@@ -32,10 +32,11 @@ bool Consultation::wants(RblSite::Subject subject) const {
 
 std::vector<Consultation::Subject> Consultation::subjects(bool with_client_name) const {
     const auto& envelope = call_->envelope();
-    if (site_->settings().lists_addresses()) return {{envelope.client.text(), envelope.client.reversed()}};
+    if (site_->settings().lists_addresses()) return {{envelope.client.text(), envelope.client.reversed(), true}};
     Strings names;
     if (wants(RblSite::Subject::sender_domain)) names.push_back(envelope.sender.domain);
     if (wants(RblSite::Subject::helo_name)) names.push_back(envelope.helo);
+    const auto given_by_sender = names.size();
     if (wants(RblSite::Subject::client_name) && with_client_name) {
         const auto& known = client_names(*call_);
         if (!known.confirmed.empty() || !site_->settings().allows) names.push_back(known.best().value_or(""));
@@ -47,7 +48,7 @@ std::vector<Consultation::Subject> Consultation::subjects(bool with_client_name)
         for (const auto& asked : {name, registered_domain(name)})
             if (std::none_of(subjects.begin(), subjects.end(),
                              [&](const auto& other) { return other.prefix == asked; }))
-                subjects.push_back({asked, asked});
+                subjects.push_back({asked, asked, &name == names.data() + given_by_sender});
     }
     return subjects;
 }
@@ -134,6 +135,7 @@ Consultation::Outcome Consultation::ask(const Subject& subject, Millis patience,
                               : "does not list it"};
     Outcome outcome{Result::listed, subject.shown, format("lists {} as {}", subject.shown, join(listings, ", "))};
     outcome.cached = answer.cached;
+    outcome.of_client = subject.of_client;
     if (!site_->settings().allows && !site_->settings().weight) {
         call_->ask_early(never_listed(!answer.cached));
         outcome.reason = printable(

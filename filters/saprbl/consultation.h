@@ -16,6 +16,8 @@ public:
         /// The list's own words, from its TXT record.
         std::string reason{};
         bool cached = false;
+        /// The subject is the client's address or reverse name.
+        bool of_client = false;
     };
 
     Consultation(Call& call, const ListSite& site, const RblSettings& settings);
@@ -30,6 +32,7 @@ private:
     struct Subject {
         std::string shown;
         std::string prefix;
+        bool of_client;
     };
 
     [[nodiscard]] bool is_resting() const { return call_->time() < known_.rests_until; }

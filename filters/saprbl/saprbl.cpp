@@ -1,5 +1,6 @@
 #include "filters/saprbl/saprbl.h"
 
+#include "filters/common/client_address.h"
 #include "wcsap/core/format.h"
 
 #include <algorithm>
@@ -17,6 +18,10 @@ Finding finding_for(const RblSite& site, const Consultation::Outcome& listing) {
             .setting = "CheckRBLSite " + site.name};
 }
 
+bool is_pointless(Call& call, const RblSite& block_list) {
+    return block_list.lists_addresses() && is_client_hidden(call);
+}
+
 bool postpones_block_lists(const Call& call) {
     const auto& only = call.envelope().request.only_tests;
     return std::find(only.begin(), only.end(), SapRbl::allow_lists_only) != only.end();
@@ -32,7 +37,8 @@ const std::vector<Consultation>& SapRbl::plan(Call& call) const {
     return call.remember<std::vector<Consultation>>([&] {
         std::vector<Consultation> plan;
         for (const auto& site : sites_)
-            if (site.settings().allows || !postpones_block_lists(call)) plan.emplace_back(call, site, settings_);
+            if (site.settings().allows || !(postpones_block_lists(call) || is_pointless(call, site.settings())))
+                plan.emplace_back(call, site, settings_);
         const auto rank = [](const Consultation& one) {
             return std::pair(!one.site().settings().allows, one.typical_time());
         };
@@ -58,14 +64,21 @@ void SapRbl::run(Call& call) const {
             if (site.allows) call.doubt(format("the allow list {} {}", site.name, outcome.detail));
         } else if (outcome.result == Consultation::Result::listed) {
             listed = true;
-            call.report(finding_for(site, outcome));
-            if (!site.weight) return;
+            auto finding = finding_for(site, outcome);
+            if (outcome.of_client) {
+                if (report_on_address(call, std::move(finding))) return;
+            } else {
+                call.report(std::move(finding));
+                if (!site.weight) return;
+            }
         }
     }
     if (!unanswered.empty())
         call.report({.code = "rbl.unknown", .detail = join(unanswered, "; "), .uncertain = true});
     else if (!listed && postpones_block_lists(call))
         call.report({.code = "rbl.postponed", .detail = "on no allow list; the block lists come after the message"});
+    else if (!listed && !sites_.empty() && plan(call).empty())
+        call.report(skipped_for_hidden_client("rbl"));
     else if (!listed)
         call.report({.code = "rbl.none", .detail = sites_.empty() ? "no CheckRBLSite is set" : "not listed"});
 }

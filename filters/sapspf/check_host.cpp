@@ -20,6 +20,13 @@ struct Abort : std::runtime_error {
     Result result;
 };
 
+/// Wider than /8, or than /16 in IPv6. `exists` is that too if its name is the same for every client.
+bool is_broad(const Directive& directive, const IpAddress& client) {
+    if (directive.mechanism == Mechanism::all) return true;
+    if (directive.mechanism == Mechanism::exists) return !directive.target.names_client();
+    return directive.prefix_for(client) < (client.is_v6() ? 16 : 8);
+}
+
 class Evaluation {
 public:
     Evaluation(Call& call, Mailbox sender, const Overrides& overrides)
@@ -72,6 +79,7 @@ private:
             if (!matches(directive, domain, depth + 1)) continue;
             note(depth + 1, format("{} matches: {}", directive.text, name_of(directive.qualifier)));
             outcome_.term = directive.text;
+            if (directive.mechanism != Mechanism::include) outcome_.broad = is_broad(directive, client_);
             if (directive.qualifier == Result::fail && !included && record.explanation)
                 explain(*record.explanation, domain);
             return directive.qualifier;
@@ -87,7 +95,10 @@ private:
         const auto target = spec.expand_name(values(domain));
         const auto record = fetch(target, depth);
         if (!record) throw Abort(Result::permerror, format("{} refers to {}, which has no SPF record", domain, target));
-        return evaluate(*record, target, depth, included);
+        const auto result = evaluate(*record, target, depth, included);
+        // A record that was made for this client alone may well say +all.
+        if (spec.names_client()) outcome_.broad = false;
+        return result;
     }
 
     bool matches(const Directive& directive, const std::string& domain, int depth) {

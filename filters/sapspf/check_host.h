@@ -18,6 +18,17 @@ struct Outcome {
     int lookups = 0;
     /// A DNS failure under `ptr` or `%{p}` was passed over, as the RFC demands. The result may be wrong.
     bool doubtful = false;
+    /// The term that matched covers much of the Internet.
+    bool broad = false;
+
+    /// A pass that a forger could not have got as well. Whatever favours a sender for SPF asks this.
+    [[nodiscard]] bool vouches() const { return result == Result::pass && !broad; }
+    /// Could not find out.
+    [[nodiscard]] bool unknown() const { return doubtful || result == Result::temperror; }
+    /// Another client might have passed, so the result is only as good as the client's address.
+    [[nodiscard]] bool rests_on_address() const {
+        return result != Result::pass && result != Result::none && result != Result::permerror;
+    }
 };
 
 /// Gives a record to use in place of the one that a domain publishes.

@@ -40,6 +40,11 @@ const Outcome& Checker::sender(Call& call) const {
         [&] { return SenderOutcome{check_host(call, sender_identity(call.envelope()), overrides(call))}; });
 }
 
+const Outcome& Checker::sender_on_demand(Call& call) const {
+    ask_early(call, sender_identity(call.envelope()).domain);
+    return sender(call);
+}
+
 const Outcome& Checker::helo(Call& call) const {
     if (call.envelope().sender.is_null()) return sender(call);
     return call.remember<HeloOutcome>([&] {

@@ -14,10 +14,14 @@ public:
         std::string place;
     };
 
+    /// Without local records.
+    Checker() = default;
     /// Loads SPFLocalRecords, if it is set. Throws ConfigError.
     Checker(const std::string& local_file, LoadContext& context);
 
     [[nodiscard]] const Outcome& sender(Call& call) const;
+    /// For a test that could not ask early, because it seldom needs SPF.
+    [[nodiscard]] const Outcome& sender_on_demand(Call& call) const;
     [[nodiscard]] const Outcome& helo(Call& call) const;
     /// For a domain whose own record decides nothing.
     [[nodiscard]] std::optional<LocalRecord> stand_in(Call& call, const std::string& domain) const;

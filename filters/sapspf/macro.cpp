@@ -103,6 +103,12 @@ std::string MacroString::expand_name(const Values& values) const {
     return dot == std::string::npos ? "" : name.substr(dot + 1);
 }
 
+bool MacroString::names_client() const {
+    return std::any_of(pieces_.begin(), pieces_.end(), [](const auto& piece) {
+        return to_lower(piece.letter) == 'i' || to_lower(piece.letter) == 'p';
+    });
+}
+
 bool MacroString::has_macros() const {
     return std::any_of(pieces_.begin(), pieces_.end(), [](const auto& piece) { return piece.letter != 0; });
 }

@@ -20,6 +20,8 @@ public:
     [[nodiscard]] std::string expand_name(const Values& values) const;
     [[nodiscard]] bool empty() const { return pieces_.empty(); }
     [[nodiscard]] bool has_macros() const;
+    /// Whether the client's address or its confirmed name is part of it.
+    [[nodiscard]] bool names_client() const;
 
 private:
     struct Piece {

@@ -1,5 +1,7 @@
 #include "filters/sapspf/sapspf.h"
 
+#include "filters/common/client_address.h"
+#include "filters/sapspf/weighing.h"
 #include "wcsap/core/format.h"
 
 namespace wcsap {
@@ -14,28 +16,37 @@ void SapSpf::ask_early(Call& call) const {
 
 void SapSpf::run(Call& call) const {
     // The sender first: a slow HELO domain must not use up its time.
-    const auto* outcome = &spf_->sender(call);
-    auto finding = finding_for(*outcome, call.envelope().client);
-    if (finding.uncertain && outcome->result != Result::pass && (settings_.accept_pass || settings_.pass_points < 0))
+    const auto& sender = spf_->sender(call);
+    auto finding = finding_for(sender, call.envelope().client);
+    if (finding.uncertain && sender.result != Result::pass && (settings_.accept_pass || settings_.pass_points < 0))
         call.doubt("SPF, which might have passed, could not be evaluated");
-    if (settings_.test_helo && outcome->result != Result::fail) {
-        const auto& helo = spf_->helo(call);
-        call.note(format("the HELO name gives {}", name_of(helo.result)));
-        if (helo.result == Result::fail && !helo.doubtful) {
-            auto helo_finding = finding_for(helo, call.envelope().client);
-            helo_finding.code = "spf.helo_fail";
-            helo_finding.text = "the HELO name " + helo_finding.text;
-            helo_finding.detail = "HELO: " + helo_finding.detail;
-            if (helo_finding.response.action != Action::none) {
-                outcome = &helo;
-                finding.response.action = Action::none;
-                std::swap(finding, helo_finding);
-            }
-            call.report(std::move(helo_finding));
-        }
+    if (settings_.test_helo && sender.result != Result::fail && judge_helo(call, sender)) {
+        finding.response.action = Action::none;
+        add_header(call, sender.result == Result::pass ? sender : spf_->helo(call));
+        spf::report(call, sender, std::move(finding));
+        return;
     }
-    if (settings_.add_header) call.add_header("Received-SPF", spf::received_spf(call, *outcome));
-    call.report(std::move(finding));
+    const bool would_stop = finding.response.stops_mail();
+    // A result that was set aside must not count against the mail in a later filter either.
+    if (spf::report(call, sender, std::move(finding)) || !sender.rests_on_address() ||
+        !(would_stop || is_client_hidden(call)))
+        add_header(call, sender);
+}
+
+bool SapSpf::judge_helo(Call& call, const spf::Outcome& sender) const {
+    const auto& helo = spf_->helo(call);
+    call.note(format("the HELO name gives {}", name_of(helo.result)));
+    if (helo.result != Result::fail || helo.doubtful) return false;
+    auto finding = finding_for(helo, call.envelope().client);
+    finding.code = "spf.helo_fail";
+    finding.text = "the HELO name " + finding.text;
+    finding.detail = "HELO: " + finding.detail;
+    spf::yield_to_pass(finding, sender);
+    return report_on_address(call, std::move(finding));
+}
+
+void SapSpf::add_header(Call& call, const spf::Outcome& outcome) const {
+    if (settings_.add_header) call.add_header("Received-SPF", spf::received_spf(call, outcome));
 }
 
 Finding SapSpf::finding_for(const spf::Outcome& outcome, const IpAddress& client) const {
@@ -53,7 +64,10 @@ Finding SapSpf::finding_for(const spf::Outcome& outcome, const IpAddress& client
     switch (outcome.result) {
     case Result::pass:
         finding.text = format("{} allows {} to send its mail", domain, client.text());
-        decide(Response::accept_if(settings_.accept_pass), settings_.pass_points, "Accept-SPF-Pass");
+        if (outcome.vouches())
+            decide(Response::accept_if(settings_.accept_pass), settings_.pass_points, "Accept-SPF-Pass");
+        else
+            finding.detail += "; so would much of the Internet, so this proves nothing";
         break;
     case Result::softfail:
         finding.text = format("{} doubts that {} may send its mail", domain, client.text());
@@ -76,7 +90,7 @@ Finding SapSpf::finding_for(const spf::Outcome& outcome, const IpAddress& client
     case Result::permerror: decide(settings_.on_permerror, 0, "rescode_spf_permerror"); break;
     case Result::none: break;
     }
-    finding.uncertain = outcome.doubtful || outcome.result == Result::temperror;
+    finding.uncertain = outcome.unknown();
     return finding;
 }
 

@@ -16,6 +16,9 @@ public:
     void ask_early(Call& call) const override;
 
 private:
+    /// Gives whether the HELO name's fail decides.
+    bool judge_helo(Call& call, const spf::Outcome& sender) const;
+    void add_header(Call& call, const spf::Outcome& outcome) const;
     [[nodiscard]] Finding finding_for(const spf::Outcome& outcome, const IpAddress& client) const;
 
     SpfSettings settings_;

@@ -4,11 +4,18 @@
 #include "wcsap/core/format.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace wcsap {
 namespace {
 /// RFC 5322 2.1.1.
 constexpr std::size_t max_header_length = 998;
+
+void soften_if_uncertain(Finding& finding) {
+    if (!finding.uncertain) return;
+    finding.response.points = std::min(finding.response.points, 0);
+    if (finding.response.action == Action::reject) finding.response = Response::of_code(451);
+}
 } // namespace
 
 class Call::RecordedLink final : public SmtpLink {
@@ -106,11 +113,28 @@ const std::string& Call::own_name() {
 }
 
 void Call::report(Finding finding) {
-    if (finding.uncertain) {
-        finding.response.points = std::min(finding.response.points, 0);
-        if (finding.response.action == Action::reject) finding.response = Response::of_code(451);
-    }
+    soften_if_uncertain(finding);
     current_test().findings.push_back(std::move(finding));
+}
+
+bool Call::report(Finding finding, SecondLook second_look) {
+    auto& findings = current_test().findings;
+    if (finding.response.stops_mail())
+        second_look(*this, finding);
+    else if (finding.response.points > 0)
+        provisional_.push_back({record_.tests.size() - 1, findings.size(), second_look});
+    report(std::move(finding));
+    return findings.back().response.action != Action::none;
+}
+
+void Call::reconsider_points() {
+    for (const auto& [test, index, second_look] : std::exchange(provisional_, {})) {
+        auto& finding = record_.tests[test].findings[index];
+        const int before = finding.response.points;
+        second_look(*this, finding);
+        soften_if_uncertain(finding);
+        record_.score += finding.response.points - before;
+    }
 }
 
 void Call::note(std::string text) { current_test().notes.push_back(std::move(text)); }

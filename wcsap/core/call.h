@@ -29,6 +29,8 @@ public:
     [[nodiscard]] Millis elapsed() const;
     [[nodiscard]] Millis remaining() const;
 
+    [[nodiscard]] bool tests_private_clients() const { return tests_private_clients_; }
+
     /// A question gets one answer for the whole call. The reference lasts as long as the call.
     const DnsAnswer& lookup(const DnsQuestion& question, Millis patience = Millis::max());
     void ask_early(const DnsQuestion& question, Resolver::FollowUp follow_up = {});
@@ -55,6 +57,11 @@ public:
     }
 
     void report(Finding finding);
+    /// May soften a finding, at a cost that is worth paying only to prevent a refusal.
+    using SecondLook = void (*)(Call&, Finding&);
+    /// The second look is taken at once if the finding refuses or holds, and otherwise if its points come to do so.
+    /// Gives whether the finding still acts.
+    bool report(Finding finding, SecondLook second_look);
     void note(std::string text);
     void warn(std::string text);
     void add_header(std::string_view name, std::string_view value);
@@ -70,6 +77,8 @@ private:
     [[nodiscard]] Millis within_deadline(Millis patience) const;
     void record(decltype(Evidence::fact) fact);
     TestReport& current_test();
+    /// Takes the second looks that were put off, and brings the score up to date.
+    void reconsider_points();
 
     const Envelope& envelope_;
     World world_;
@@ -80,6 +89,13 @@ private:
     std::string own_name_;
     Strings skipped_;
     std::string doubt_;
+    bool tests_private_clients_ = false;
+    struct Provisional {
+        std::size_t test;
+        std::size_t finding;
+        SecondLook second_look;
+    };
+    std::vector<Provisional> provisional_;
 };
 
 } // namespace wcsap

@@ -24,8 +24,11 @@ Strings score_parts(const CallRecord& record) {
 CallRecord Chain::judge(const Envelope& envelope, World world, std::string id) const {
     CallRecord record{.id = std::move(id), .started = world.clock.started(), .request = envelope.request};
     Call call(envelope, world, settings_.total_wait, record);
+    call.tests_private_clients_ = settings_.test_private_clients;
     const auto immediate = judge_without_tests(envelope);
-    auto verdict = immediate ? *immediate : run_tests(call);
+    auto verdict = immediate                       ? *immediate
+                   : envelope.sender_fault.empty() ? run_tests(call)
+                                                   : judge_malformed_sender(call);
     if (verdict.refuses() && !settings_.explain_refusals) verdict.text = "Return Path not verifiable";
     if (settings_.monitor && verdict.action != Action::accept) {
         record.withheld = std::move(verdict);
@@ -48,13 +51,27 @@ std::optional<Verdict> Chain::judge_without_tests(const Envelope& envelope) cons
                                      .response = Response::of_code(550),
                                      .setting = "SkipRblRejects"});
     }
-    if (!envelope.sender_fault.empty()) {
-        return Verdict::from("SYNTAX", {.code = "syntax.sender",
-                                        .text = "bad sender address: " + envelope.sender_fault,
-                                        .status = "1.7",
-                                        .response = Response::of_code(553)});
-    }
     return std::nullopt;
+}
+
+/// Scanners and scripts send from addresses such as "root". Only the operator's own tests can make sense of those.
+Verdict Chain::judge_malformed_sender(Call& call) const {
+    const auto& envelope = call.envelope();
+    std::optional<Verdict> local;
+    for (auto link = links_.begin(); link != links_.end() && !local; ++link) {
+        if (!link->filter->is_local() || !is_wanted(*link, call)) continue;
+        call.record_.tests.push_back({.name = link->name});
+        local = run_test(*link, call);
+    }
+    if (local && local->action == Action::accept) return *local;
+    // RFC 5321 4.5.1.
+    if (envelope.recipient && iequals(envelope.recipient->local, "postmaster")) return local.value_or(Verdict{});
+    call.record_.tests.push_back({.name = "SYNTAX",
+                                  .findings = {{.code = "syntax.sender",
+                                                .text = "bad sender address: " + envelope.sender_fault,
+                                                .status = "1.7",
+                                                .response = Response::of_code(553)}}});
+    return *conclude_test(call);
 }
 
 Verdict Chain::run_tests(Call& call) const {
@@ -103,12 +120,19 @@ std::optional<Verdict> Chain::conclude_test(Call& call) {
 }
 
 std::optional<Verdict> Chain::judge_score(Call& call) const {
-    const auto parts = score_parts(call.record_);
-    if (parts.empty()) return std::nullopt;
-    const int score = call.record_.score;
+    if (score_parts(call.record_).empty()) return std::nullopt;
+    call.record_.tests.push_back({.name = "SCORE"});
+    if (sum_of_points(call.record_).response.stops_mail()) call.reconsider_points();
+    call.report(sum_of_points(call.record_));
+    return conclude_test(call);
+}
+
+Finding Chain::sum_of_points(const CallRecord& record) const {
+    const auto parts = score_parts(record);
+    const int score = record.score;
     Finding sum{.code = "score.low",
                 .text = format("the sender scores {}", score),
-                .detail = format("{} = {}", join(parts, ", "), score)};
+                .detail = format("{} = {}", parts.empty() ? "no points" : join(parts, ", "), score)};
     int highest = 0;
     const auto consider = [&](int threshold, Response response, const char* setting) {
         if (threshold == 0 || score < threshold || threshold < highest) return;
@@ -120,8 +144,7 @@ std::optional<Verdict> Chain::judge_score(Call& call) const {
     consider(settings_.score_defer, Response::of_code(451), "ScoreDefer");
     consider(settings_.score_quarantine, {Action::quarantine}, "ScoreQuarantine");
     consider(settings_.score_reject, Response::of_code(550), "ScoreReject");
-    call.record_.tests.push_back({.name = "SCORE", .findings = {sum}});
-    return conclude_test(call);
+    return sum;
 }
 
 } // namespace wcsap

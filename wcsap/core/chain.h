@@ -21,11 +21,13 @@ public:
 private:
     [[nodiscard]] std::optional<Verdict> judge_without_tests(const Envelope& envelope) const;
     Verdict run_tests(Call& call) const;
+    Verdict judge_malformed_sender(Call& call) const;
     static bool is_wanted(const Link& link, const Call& call);
     std::size_t ask_early_from(std::size_t first, Call& call) const;
     static std::optional<Verdict> run_test(const Link& link, Call& call);
     static std::optional<Verdict> conclude_test(Call& call);
     std::optional<Verdict> judge_score(Call& call) const;
+    [[nodiscard]] Finding sum_of_points(const CallRecord& record) const;
 
     std::vector<Link> links_;
     ChainSettings settings_;

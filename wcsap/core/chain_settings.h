@@ -9,6 +9,7 @@ struct ChainSettings {
     bool monitor = false;
     bool explain_refusals = true;
     bool skip_listed_by_caller = true;
+    bool test_private_clients = false;
     /// Thresholds; 0 turns one off.
     int score_defer = 0;
     int score_quarantine = 0;

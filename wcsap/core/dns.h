@@ -35,6 +35,8 @@ struct DnsQuestion {
     std::string secret{};
     /// A cached answer will not do. Of the equal questions in one call, the first decides this.
     bool fresh = false;
+    /// Asked only to spare a sender. A replay whose log lacks the answer takes it that there is no such record.
+    bool presumed_absent = false;
 
     [[nodiscard]] const std::string& shown() const { return public_name.empty() ? name : public_name; }
     bool operator==(const DnsQuestion& other) const { return type == other.type && name == other.name; }

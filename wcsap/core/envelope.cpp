@@ -32,17 +32,21 @@ Envelope Envelope::parse(const Request& request) {
     check_shape(request);
     Envelope envelope;
     envelope.request = request;
-    envelope.client = parse_address(Parameter::ip, *request.get(Parameter::ip));
+    for (const auto parameter : {Parameter::from, Parameter::rcpt})
+        if (const auto text = request.given(parameter))
+            if (const auto path = without_esmtp_parameters(*text); path.size() < text->size())
+                envelope.request.set(parameter, std::string(path));
+    envelope.client = parse_address(Parameter::ip, *request.get(Parameter::ip)).before_nat64();
     envelope.helo = canonical_name(*request.get(Parameter::cdn));
     try {
-        envelope.sender = Mailbox::parse(*request.get(Parameter::from));
+        envelope.sender = Mailbox::parse(*envelope.request.get(Parameter::from));
     } catch (const BadValue& fault) {
-        const auto kept = request.get(Parameter::from)->substr(0, max_value_length);
+        const auto kept = envelope.request.get(Parameter::from)->substr(0, max_value_length);
         envelope.request.set(Parameter::from, kept);
         envelope.sender = Mailbox::parse_loosely(kept);
         envelope.sender_fault = fault.what();
     }
-    if (const auto text = request.given(Parameter::rcpt)) envelope.recipient = Mailbox::parse_loosely(*text);
+    if (const auto text = envelope.request.given(Parameter::rcpt)) envelope.recipient = Mailbox::parse_loosely(*text);
     if (const auto text = request.given(Parameter::ldn)) envelope.local_name = canonical_name(*text);
     if (const auto text = request.given(Parameter::lip)) envelope.local_address = parse_address(Parameter::lip, *text);
     // For a client without a name, Postfix says "unknown" and Sendmail gives the address.

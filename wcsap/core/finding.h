@@ -19,6 +19,7 @@ struct Response {
     }
     static constexpr Response accept_if(bool wanted) { return {wanted ? Action::accept : Action::none}; }
     static constexpr Response score(int points) { return {Action::none, 250, points}; }
+    [[nodiscard]] constexpr bool stops_mail() const { return action != Action::none && action != Action::accept; }
     bool operator==(const Response&) const = default;
 };
 

@@ -91,12 +91,23 @@ bool IpAddress::is_public() const {
         return !inside_any(*this, {"0.0.0.0/8", "10.0.0.0/8", "100.64.0.0/10", "127.0.0.0/8", "169.254.0.0/16",
                                    "172.16.0.0/12", "192.0.0.0/24", "192.168.0.0/16", "198.18.0.0/15", "224.0.0.0/3"});
     }
-    if (inside_any(*this, {"64:ff9b::/96"})) return from_bytes(bytes().last(4)).is_public();    // RFC 6052
+    if (const auto inner = before_nat64(); !inner.v6_) return inner.is_public();
     if (inside_any(*this, {"2002::/16"})) return from_bytes(bytes().subspan(2, 4)).is_public(); // RFC 3056
     return inside_any(*this, {"2000::/3"}) && !inside_any(*this, {"2001::/32"});                // Teredo, RFC 4380
 }
 
 bool IpAddress::is_loopback() const { return inside_any(*this, {"127.0.0.0/8", "::1"}); }
+
+bool IpAddress::is_private() const {
+    // RFC 1918, 6598, 3927 and 7335; RFC 4193, 4291 and 8215.
+    return v6_ ? inside_any(*this, {"fc00::/7", "fe80::/9", "64:ff9b:1::/48"})
+               : inside_any(*this, {"10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16",
+                                    "192.0.0.0/29"});
+}
+
+IpAddress IpAddress::before_nat64() const {
+    return v6_ && inside_any(*this, {"64:ff9b::/96"}) ? from_bytes(bytes().last(4)) : *this;
+}
 
 std::optional<IpNetwork> IpNetwork::parse(std::string_view text) {
     const auto slash = text.find('/');

@@ -34,6 +34,10 @@ public:
     /// False for loopback, private, link-local, multicast and unspecified space, also inside an IPv6 wrapper.
     [[nodiscard]] bool is_public() const;
     [[nodiscard]] bool is_loopback() const;
+    /// Private, shared or link-local: many hosts have this address, or stand behind it.
+    [[nodiscard]] bool is_private() const;
+    /// The IPv4 address that NAT64 has wrapped in 64:ff9b::/96 (RFC 6052 2.1); otherwise this one.
+    [[nodiscard]] IpAddress before_nat64() const;
 
     bool operator==(const IpAddress&) const = default;
     bool operator<(const IpAddress& other) const { return v6_ != other.v6_ ? other.v6_ : bytes_ < other.bytes_; }

@@ -11,12 +11,26 @@
 namespace wcsap {
 namespace {
 
-bool is_dot_string(std::string_view text) {
+bool is_atoms_and_dots(std::string_view text) {
     const auto allowed = [](char c) {
         return is_alphanumeric(c) || is_high_byte(c) || contains(".!#$%&'*+-/=?^_`{|}~", {&c, 1});
     };
-    return !text.empty() && std::all_of(text.begin(), text.end(), allowed) && !text.starts_with('.') &&
-           !text.ends_with('.') && !contains(text, "..");
+    return !text.empty() && std::all_of(text.begin(), text.end(), allowed);
+}
+
+bool is_dot_string(std::string_view text) {
+    return is_atoms_and_dots(text) && !text.starts_with('.') && !text.ends_with('.') && !contains(text, "..");
+}
+
+/// RFC 5321 4.1.2.
+bool is_esmtp_keyword(std::string_view word) {
+    return !word.empty() &&
+           std::all_of(word.begin(), word.end(), [](char c) { return is_alphanumeric(c) || c == '-'; });
+}
+
+bool is_common_esmtp_keyword(std::string_view word) {
+    const auto known = tokens("SIZE BODY SMTPUTF8 REQUIRETLS RET ENVID AUTH NOTIFY ORCPT");
+    return std::any_of(known.begin(), known.end(), [&](auto keyword) { return iequals(word, keyword); });
 }
 
 std::string_view without_brackets(std::string_view text) {
@@ -36,7 +50,7 @@ std::string_view without_route(std::string_view text) {
 
 std::string parse_local_part(std::string_view text) {
     if (!is_utf8(text)) throw BadValue("the local part is not valid UTF-8");
-    if (is_dot_string(text)) return std::string(text);
+    if (is_atoms_and_dots(text)) return std::string(text);
     if (text.size() < 2 || !text.starts_with('"') || !text.ends_with('"'))
         throw BadValue("the local part is empty, or holds a character that needs quoting");
     text = text.substr(1, text.size() - 2);
@@ -84,6 +98,27 @@ Mailbox Mailbox::from_unquoted(std::string_view text) {
 }
 
 std::string Mailbox::text() const { return domain.empty() ? local : local + '@' + domain; }
+
+Mailbox Mailbox::without_extension() const { return {local.substr(0, local.find('+', 1)), domain}; }
+
+std::string_view without_esmtp_parameters(std::string_view text) {
+    const auto whole = trim(text);
+    std::size_t end = 0;
+    for (bool quoted = false; end < whole.size() && (quoted || !is_blank(whole[end])); ++end) {
+        if (whole[end] == '"') quoted = !quoted;
+        if (quoted && whole[end] == '\\') ++end;
+    }
+    if (end >= whole.size()) return text;
+    const auto path = whole.substr(0, end);
+    // Without brackets, only the keyword tells a parameter from the rest of a broken address.
+    const bool bracketed = path.starts_with('<') && path.ends_with('>');
+    const auto words = tokens(whole.substr(end));
+    const bool all_parameters = std::all_of(words.begin(), words.end(), [&](std::string_view word) {
+        return (bracketed ? is_esmtp_keyword : is_common_esmtp_keyword)(word.substr(0, word.find('='))) &&
+               all_printable(word);
+    });
+    return all_parameters && (bracketed || contains(path, "@")) ? path : text;
+}
 
 std::string Mailbox::wire() const {
     if (is_null() || is_dot_string(local)) return text();

@@ -13,7 +13,8 @@ struct Mailbox {
     std::string local;  ///< Without quoting.
     std::string domain; ///< Canonical, or an address literal.
 
-    /// By RFC 5321 4.1.2 and RFC 6531 3.3, with or without `<>`. Throws BadValue.
+    /// By RFC 5321 4.1.2 and RFC 6531 3.3, with or without `<>`. Stray dots pass, because mobile carriers have issued
+    /// such addresses. Throws BadValue.
     static Mailbox parse(std::string_view text);
     /// Never fails: what the grammar refuses is split at its last `@`.
     static Mailbox parse_loosely(std::string_view text);
@@ -25,7 +26,13 @@ struct Mailbox {
     [[nodiscard]] std::string text() const;
     /// As it goes between `<` and `>`: quoted where the grammar needs it.
     [[nodiscard]] std::string wire() const;
+    /// bob@ for bob+shop@. A `+` at the start is part of the name.
+    [[nodiscard]] Mailbox without_extension() const;
+
     bool operator==(const Mailbox&) const = default;
 };
+
+/// The path alone, for one that was copied with what follows it in MAIL or RCPT, such as `SIZE=782`.
+std::string_view without_esmtp_parameters(std::string_view text);
 
 } // namespace wcsap

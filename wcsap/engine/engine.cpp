@@ -19,7 +19,7 @@ std::shared_ptr<const AccessLists> load_access(const Settings& settings, LoadCon
 Chain make_chain(const TestParts& parts) {
     const auto tests = all_tests(parts.settings);
     std::vector<Chain::Link> links;
-    if (!parts.access->empty()) links.push_back({"ACCESS", std::make_unique<AccessFilter>(parts.access)});
+    if (!parts.access->empty()) links.push_back({"ACCESS", std::make_unique<AccessFilter>(parts.access, parts.spf)});
     for (const auto& name : parts.settings.general.checking_order)
         for (const auto& test : tests)
             if (test.name == name && test.enabled) links.push_back({name, test.make(parts)});

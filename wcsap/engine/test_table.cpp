@@ -36,17 +36,18 @@ std::vector<TestEntry> all_tests(const Settings& settings) {
     using Parts = const TestParts&;
     const auto& host = settings.host_tests;
     return {
-        {"FLT", settings.rules.enabled, [](Parts p) { return make<SapFilter>(load_rules(p.settings, p.context)); }},
+        {"FLT", settings.rules.enabled,
+         [](Parts p) { return make<SapFilter>(load_rules(p.settings, p.context), p.spf); }},
         {"RBL", settings.rbl.enabled, [](Parts p) { return make<SapRbl>(p.settings.rbl); }},
         {"SPF", settings.spf.enabled, [](Parts p) { return make<SapSpf>(p.settings.spf, p.spf); }},
-        {"CBV", settings.cbv.enabled, [](Parts p) { return make<SapCbv>(p.settings.cbv, p.settings.probe); }},
+        {"CBV", settings.cbv.enabled, [](Parts p) { return make<SapCbv>(p.settings.cbv, p.settings.probe, p.spf); }},
         {"HELO", settings.helo.enabled, [](Parts p) { return make<HeloFilter>(p.settings.helo, p.access, p.spf); }},
         {"RDNS", host.rdns_enabled, [](Parts p) { return make<RdnsFilter>(p.settings.host_tests); }},
         {"CLIENT", host.client_enabled, [](Parts p) { return make<ClientFilter>(p.settings.host_tests, p.spf); }},
         {"OPENRELAY", host.open_relay_enabled,
          [](Parts p) { return make<OpenRelayFilter>(p.settings.host_tests, p.settings.probe); }},
         {"DOMAIN", host.domain_enabled,
-         [](Parts p) { return make<DomainFilter>(p.settings.host_tests, p.settings.probe.allow_private); }},
+         [](Parts p) { return make<DomainFilter>(p.settings.host_tests, p.settings.probe.allow_private, p.spf); }},
         {"MATCH", host.match_enabled, [](Parts p) { return make<MatchFilter>(p.settings.host_tests, p.spf); }},
         {"GREY", settings.grey.enabled,
          [](Parts p) { return make<GreyFilter>(p.settings.grey, p.settings.probe, p.spf); }},

@@ -43,6 +43,9 @@ constexpr std::array general_rows{
         "Monitor", "False", "Run and log every test, but always accept. The log keeps the verdict that was withheld."),
     chain<Boolean, &ChainSettings::explain_refusals>(
         "UseIPCResponse", "True", "A refusal says why. False: it says only \"Return Path not verifiable\"."),
+    chain<Boolean, &ChainSettings::test_private_clients>("TestPrivateClients", "False",
+                                                         "True: lists, SPF and the reverse name also count against a "
+                                                         "client with a private, shared or link-local address."),
     chain<Threshold, &ChainSettings::score_defer>("ScoreDefer", "0",
                                                   "Defer when no test decides and the points add up to this. 0: never. "
                                                   "Of the thresholds reached, the highest counts."),

@@ -36,6 +36,7 @@ Millis RecordedResolver::in_flight(const Piece<DnsEvidence>& piece) const {
 DnsAnswer RecordedResolver::lookup(const DnsQuestion& question, Millis patience) {
     const auto* piece = find(question);
     if (piece == nullptr) {
+        if (question.presumed_absent) return {DnsStatus::no_data};
         if (is_advisory(question)) return {is_never_listed(question) ? DnsStatus::no_domain : DnsStatus::failed};
         throw Undetermined("a DNS answer that was not recorded", shown(question.type, question.shown()));
     }

@@ -1,3 +1,5 @@
+#include "filters/common/client_address.h"
+#include "filters/grey/grey.h"
 #include "filters/saprbl/site_record.h"
 #include "wcsap/tools/replay/recorded_world.h"
 
@@ -19,6 +21,8 @@ Stored RecordedStore::get(const std::string& key) {
     if (last != nullptr) return last->stored;
     // A list's speed and health are read before it is known whether the list will be asked.
     if (key.starts_with(SiteRecord::key_prefix)) return {};
+    // One only spaces out a warning, and the other can only spare a sender.
+    if (key == private_client_key || key.starts_with(GreyFilter::named_pool_prefix)) return {};
     throw Undetermined("stored state that was not recorded", key);
 }
 
