@@ -12,6 +12,18 @@ foreach(name IN LISTS engine_libraries)
   endif()
 endforeach()
 
+# From 2023 on, RE2 is built on Abseil, whose many small libraries need each other in no simple order.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(re2 QUIET re2)
+set(abseil_libraries ${re2_STATIC_LIBRARIES})
+list(FILTER abseil_libraries INCLUDE REGEX "^absl_")
+list(REMOVE_DUPLICATES abseil_libraries)
+if(abseil_libraries)
+  list(TRANSFORM abseil_libraries PREPEND -l)
+  target_link_libraries(wcsap_shared_libraries INTERFACE ${abseil_libraries})
+  target_link_libraries(wcsap_static_libraries INTERFACE -Wl,--start-group ${abseil_libraries} -Wl,--end-group)
+endif()
+
 # wcsap/cli/static/stubs.cpp stands in for these. glibc warns of any other that needs NSS or dlopen.
 set(stubbed dlopen getaddrinfo getnameinfo gethostbyname getprotobyname getprotobynumber getservbyname
             getservbyport endprotoent endservent)
@@ -31,7 +43,6 @@ if(WCSAP_STATIC)
   target_link_options(wcsap_static_libraries INTERFACE ${needed})
 endif()
 
-find_package(PkgConfig REQUIRED)
 pkg_check_modules(server REQUIRED IMPORTED_TARGET cpp-httplib libcap)
 add_library(wcsap_server_libraries INTERFACE)
 target_link_libraries(wcsap_server_libraries INTERFACE PkgConfig::server)

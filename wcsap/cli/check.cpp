@@ -11,8 +11,8 @@
 namespace wcsap::cli {
 namespace {
 
-bool asks_for(const Request& request, Parameter format) {
-    return parse_boolean(request.given(format).value_or("0")).value_or(false);
+bool asks_for(const Request& request, Parameter output) {
+    return parse_boolean(request.given(output).value_or("0")).value_or(false);
 }
 
 /// Every network wait ends by itself. This is for the rest: a hung disk, or a stopped process that holds a lock.

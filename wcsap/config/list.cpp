@@ -101,11 +101,11 @@ List::List(std::shared_ptr<const ListIndex> index) : index_(std::move(index)) {
         prefix_lengths_.push_back(static_cast<unsigned char>(length));
 }
 
-List List::load(const std::string& path, const Format& format, LoadContext& context) {
-    return List(ListIndex::of_file(path, format.name, context, [&] {
+List List::load(const std::string& path, const Format& kind, LoadContext& context) {
+    return List(ListIndex::of_file(path, kind.name, context, [&] {
         ListBuilder builder;
         for_each_line(context.read_text(path, max_list_file_size), path, [&](std::string_view line, int number) {
-            if (line = without_comment(line); !line.empty()) format.read_line(line, number, builder);
+            if (line = without_comment(line); !line.empty()) kind.read_line(line, number, builder);
         });
         return builder.finish();
     }));

@@ -48,7 +48,7 @@ public:
 
     explicit List(ListBuilder builder);
     /// A large file is indexed once for each change. Throws ConfigError.
-    static List load(const std::string& path, const Format& format, LoadContext& context);
+    static List load(const std::string& path, const Format& kind, LoadContext& context);
 
     /// Each throws IndexDamaged if the list cannot be consulted.
     [[nodiscard]] std::optional<Match> find(const IpAddress& address, std::string_view scope = "") const;

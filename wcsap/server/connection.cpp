@@ -23,14 +23,23 @@ bool is_used_header(std::string_view line) {
     return std::find(used.begin(), used.end(), lowercase(line.substr(0, line.find(':')))) != used.end();
 }
 
+/// What any release of cpp-httplib asks of a stream, besides its bytes. Which of these are virtual differs by release.
+// NOLINTBEGIN(modernize-use-override)
+struct AlwaysReady : httplib::Stream {
+    [[maybe_unused]] bool is_readable() const { return true; }
+    [[maybe_unused]] bool is_writable() const { return true; }
+    [[maybe_unused]] bool wait_readable() const { return true; }
+    [[maybe_unused]] bool wait_writable() const { return true; }
+    [[maybe_unused]] time_t duration() const { return 0; }
+};
+// NOLINTEND(modernize-use-override)
+
 /// cpp-httplib's own sockets limit neither a request's whole time nor its headers' size, and it serves from a fixed
 /// pool that a few slow clients fill. So it parses and formats, over our stream.
-class Wire final : public httplib::Stream {
+class Wire final : public AlwaysReady {
 public:
     explicit Wire(wcsap::Stream& stream) : stream_(stream) {}
 
-    [[nodiscard]] bool is_readable() const override { return true; }
-    [[nodiscard]] bool is_writable() const override { return true; }
     void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
     void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
     [[nodiscard]] socket_t socket() const override { return stream_.fd(); }
@@ -76,6 +85,15 @@ class Protocol final : public httplib::Server {
 public:
     using httplib::Server::process_request;
 };
+
+/// False if the connection is over. Later releases also take both ends' addresses, which we do not ask them for.
+template <class AnyRelease> bool serve_request(AnyRelease& protocol, Wire& wire) {
+    bool closed = false;
+    if constexpr (requires { protocol.process_request(wire, false, closed, nullptr); })
+        return protocol.process_request(wire, false, closed, nullptr) && !closed;
+    else
+        return protocol.process_request(wire, "", 0, "", 0, false, closed, nullptr) && !closed;
+}
 
 std::string joined_header(const httplib::Request& head, const std::string& name, std::string_view separator) {
     Strings values;
@@ -147,8 +165,7 @@ void serve_http(Connection& connection, const std::function<HttpReply(const Http
             response.body = std::move(reply.body);
             return httplib::Server::HandlerResponse::Handled;
         });
-        bool closed = false;
-        if (!wire.read_head() || !protocol.process_request(wire, false, closed, nullptr) || closed) return;
+        if (!wire.read_head() || !serve_request(protocol, wire)) return;
     }
 }
 
