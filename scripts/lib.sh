@@ -15,11 +15,10 @@ update_package_lists() {
     lists_updated=yes
 }
 
-# install_packages KIND...: what scripts/packages/KIND*.txt list.
-install_packages() {
+# install_missing: the packages that stdin names, sorted.
+install_missing() {
     local missing
-    missing=$(comm -23 <(packages_in "$@") <(dpkg-query -W -f '${db:Status-Status} ${Package}\n' |
-        sed -n 's/^installed //p' | sort -u))
+    missing=$(comm -23 - <(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p' | sort -u))
     [ -n "$missing" ] || return 0
     echo "Installing, as root:" $missing >&2
     update_package_lists
@@ -27,7 +26,17 @@ install_packages() {
         -o DPkg::Lock::Timeout=600 $missing </dev/null >&2
 }
 
-# unpack_packages KIND...: each package into a folder of its own under $servers.
+# install_packages KIND...: what scripts/packages/KIND*.txt list.
+install_packages() {
+    install_missing < <(packages_in "$@")
+}
+
+# libraries_of FILE.deb: the libraries that it depends on, whose names differ from release to release.
+libraries_of() {
+    dpkg-deb --show --showformat '${Pre-Depends},${Depends}\n' "$1" | tr , '\n' | sed -nE 's/^ *(lib[a-z0-9.+-]*).*/\1/p'
+}
+
+# unpack_packages KIND...: each package into a folder of its own under $servers. Its libraries are installed.
 unpack_packages() {
     local package download
     for package in $(packages_in "$@"); do
@@ -36,9 +45,10 @@ unpack_packages() {
         mkdir -p "$servers"
         download=$(mktemp -d "$servers/.download.XXXXXX")
         (cd "$download" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$package" >&2 &&
-            dpkg -x ./*.deb files && mv -T files "$servers/$package")
+            dpkg -x ./*.deb files && libraries_of ./*.deb >files/libraries && mv -T files "$servers/$package")
         rm -r "$download"
     done
+    install_missing < <(find "$servers" -maxdepth 2 -name libraries -exec cat {} + | sort -u | comm -23 - <(packages_in "$@"))
 }
 
 # configure FOLDER [CMAKE OPTION...]
