@@ -19,12 +19,22 @@ std::string_view take_field(std::string_view& rest) {
     return field;
 }
 
-std::string registration() {
+/// Before 7.4, smtpd cuts each line that comes back from a filter to about 2,000 bytes. `version` is like 6.8.0p2.
+bool keeps_filtered_lines_whole(std::string_view version) {
+    const auto parts = split(version, '.');
+    const auto number = [&](std::size_t index) {
+        const auto part = index < parts.size() ? parts[index] : "";
+        return parse_integer(part.substr(0, span_of<is_digit>(part))).value_or(0);
+    };
+    return number(0) > 7 || (number(0) == 7 && number(1) >= 4);
+}
+
+std::string registration(bool with_message) {
     std::string lines;
     for (const auto* event : {"link-connect", "link-greeting", "link-identify", "link-auth", "link-disconnect"})
         lines += format("register|report|smtp-in|{}\n", event);
-    for (const auto* phase : {"mail-from", "rcpt-to", "data-line"})
-        lines += format("register|filter|smtp-in|{}\n", phase);
+    for (const auto* phase : {"mail-from", "rcpt-to"}) lines += format("register|filter|smtp-in|{}\n", phase);
+    if (with_message) lines += "register|filter|smtp-in|data-line\n";
     return lines + "register|ready\n";
 }
 
@@ -65,8 +75,8 @@ void OpenSmtpdFilter::serve(int input) {
 }
 
 void OpenSmtpdFilter::take_line(std::string_view line) {
-    if (line == "config|ready") unsent_ += registration();
     const auto kind = take_field(line);
+    if (kind == "config") return take_config(line);
     if (kind != "report" && kind != "filter") return;
     const auto version = take_field(line);
     take_field(line);
@@ -79,6 +89,15 @@ void OpenSmtpdFilter::take_line(std::string_view line) {
             format("filter protocol {} is too old; 0.5 (OpenSMTPD 6.7) is needed", excerpt(version)));
     const Event event{name, std::string(session), line, minor};
     kind == "report" ? take_report(event) : take_request(event);
+}
+
+void OpenSmtpdFilter::take_config(std::string_view line) {
+    const auto key = take_field(line);
+    if (key == "smtpd-version") adds_headers_ = keeps_filtered_lines_whole(line);
+    if (key != "ready") return;
+    unsent_ += registration(adds_headers_);
+    if (!adds_headers_)
+        runtime_.inform("no headers are added, because OpenSMTPD before 7.4 would cut a filtered message's long lines");
 }
 
 void OpenSmtpdFilter::take_report(const Event& event) {
@@ -145,8 +164,10 @@ void OpenSmtpdFilter::judge(const std::string& session, const std::string& token
                              [&](const auto& known) { return known.starts_with(name); }))
                 headers.push_back(header);
         }
-        unsent_ += format("filter-result|{}|{}|{}\n", session, token,
-                          refused ? "reject|" + record.verdict.reply() : "proceed");
+        // Without our header, smtpd's own mark is all that can tell such mail apart.
+        const auto* taken = record.verdict.action == Action::quarantine && !adds_headers_ ? "junk" : "proceed";
+        unsent_ +=
+            format("filter-result|{}|{}|{}\n", session, token, refused ? "reject|" + record.verdict.reply() : taken);
     }
     flush();
 }

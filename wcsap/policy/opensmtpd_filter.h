@@ -34,6 +34,7 @@ private:
     };
 
     void take_line(std::string_view line);
+    void take_config(std::string_view line);
     void take_report(const Event& event);
     void take_request(const Event& event);
     void judge(const std::string& session, const std::string& token, Request request);
@@ -42,6 +43,8 @@ private:
     Runtime& runtime_;
     int output_;
     std::mutex mutex_;
+    /// Only once smtpd has named a version with which that is safe.
+    bool adds_headers_ = false;
     std::map<std::string, Session> sessions_;
     std::string unsent_;
     /// Last, so that the threads end before what they use.
