@@ -2,6 +2,7 @@
 #include "wcsap/server/connection.h"
 #include "wcsap/server/front_end.h"
 #include "wcsap/server/server.h"
+#include "wcsap/store/write_trial.h"
 
 namespace wcsap {
 namespace {
@@ -11,7 +12,10 @@ std::string health_of(Runtime& runtime) {
     std::string text = "ok\n";
     if (const auto fault = runtime.reload_fault(); !fault.empty())
         text += format("warning: running on old settings: {}\n", printable(fault));
-    if (!runtime.service()->stores().state->get("health").available) text += "warning: the store cannot be used\n";
+    if (const auto store = runtime.service()->stores().state; !passes_write_trial(*store)) {
+        text += "warning: the store cannot be used\n";
+        for (const auto& cause : store->take_warnings()) text += format("warning: {}\n", printable(cause));
+    }
     return text;
 }
 

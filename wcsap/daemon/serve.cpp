@@ -5,11 +5,13 @@
 #include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/server/front_end.h"
 #include "wcsap/server/privileges.h"
+#include "wcsap/server/server.h"
 
 #include <csignal>
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/resource.h>
+#include <sysexits.h>
 
 namespace wcsap {
 namespace {
@@ -74,7 +76,7 @@ void run_until_stopped(Runtime& runtime, const sigset_t& signals) {
     }
 }
 
-int run(const cli::Invocation& invocation) {
+int run(const cli::Invocation& invocation) try {
     const auto signals = block_signals();
     make_room_for_connections();
     return_large_blocks();
@@ -98,6 +100,9 @@ int run(const cli::Invocation& invocation) {
     for (const auto& front_end : front_ends) front_end->stop();
     for (auto& front_end : front_ends) front_end.reset();
     return cli::exit_ok;
+} catch (const AddressNotUp& fault) {
+    cli::print_diagnostic(fault.what());
+    return EX_TEMPFAIL; // The unit tries again after this, as it does not after EX_CONFIG.
 }
 
 } // namespace

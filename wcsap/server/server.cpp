@@ -63,9 +63,11 @@ Server::Server(const ListenAddress& address, std::string_view setting) : stop_si
     const auto* path = std::get_if<std::string>(&address);
     listener_ = std::visit([](const auto& where) { return bind_to(where); }, address);
     if (!listener_ || listen(listener_.get(), SOMAXCONN) != 0) {
-        const auto why = error_text(errno);
-        throw ConfigError(format("{}: cannot listen on {}: {}", setting,
-                                 path != nullptr ? *path : std::get<Endpoint>(address).text(), why));
+        const int error = errno;
+        const auto fault = format("{}: cannot listen on {}: {}", setting,
+                                  path != nullptr ? *path : std::get<Endpoint>(address).text(), error_text(error));
+        if (error == EADDRNOTAVAIL) throw AddressNotUp(fault + "; no interface has that address, or not yet");
+        throw ConfigError(error == EROFS ? fault + "; under systemd, add its folder to ReadWritePaths" : fault);
     }
     if (path != nullptr) socket_path_ = *path;
 }

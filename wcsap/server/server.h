@@ -1,10 +1,16 @@
 #pragma once
 
 #include "wcsap/config/sections/daemon.h"
+#include "wcsap/core/errors.h"
 #include "wcsap/net/socket.h"
 #include "wcsap/server/workers.h"
 
 namespace wcsap {
+
+/// No interface has the address to listen on. Unlike other faults of a setting, this may pass by itself.
+struct AddressNotUp : ConfigError {
+    using ConfigError::ConfigError;
+};
 
 /// A listening socket, and a thread for each connection.
 class Server {
@@ -18,7 +24,7 @@ public:
         std::function<void(const std::string&)> warn;
     };
 
-    /// Binds and listens. Throws ConfigError, which names `setting`.
+    /// Binds and listens. Throws ConfigError or AddressNotUp, which names `setting`.
     Server(const ListenAddress& address, std::string_view setting);
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;

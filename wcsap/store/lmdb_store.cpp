@@ -146,6 +146,14 @@ bool LmdbStore::recover(const LmdbError& error, const Opened& opened) {
             format("the store {} has outgrown the StateMaxSize that this process began with; restart it", folder_));
         return false;
     }
+    // LMDB marks each reader by a lock on the byte whose offset is its process id.
+    if (error.code == EAGAIN) {
+        warnings_.add(
+            format("the store {} cannot be used: a process in another container has it open under the same "
+                   "process id; give each container a StateDir of its own, or let them share one PID namespace",
+                   folder_));
+        return false;
+    }
     // A full disk faults a mapped file as damage does.
     if (!error.is_damage() || is_disk_full(folder_)) {
         warnings_.add(

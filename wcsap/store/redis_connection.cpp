@@ -56,6 +56,7 @@ RedisReply RedisConnection::receive() {
     // An unknown command's error quotes its arguments, which may be a password.
     if (reply->type == REDIS_REPLY_ERROR) {
         const std::string_view text(reply->str, reply->len);
+        if (contains(text, "READONLY")) throw RedisError("it is a read-only replica (READONLY)", false);
         throw RedisError(printable(text.substr(0, text.find(", with args")), 120), false);
     }
     return reply;

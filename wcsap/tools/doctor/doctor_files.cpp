@@ -2,6 +2,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/log/daily_log.h"
 #include "wcsap/net/system.h"
+#include "wcsap/store/write_trial.h"
 #include "wcsap/tools/doctor/doctor_checks.h"
 
 #include <cerrno>
@@ -33,10 +34,7 @@ int try_writing(const std::string& folder, const std::string& todays_file) {
 }
 
 Check try_store(Store& store, const std::string& place, const std::string& good_news, const std::string& remedy) {
-    const auto key = format("doctor:{:x}", random_number());
-    // By update(), because Redis may allow plain writes and yet refuse the script that this needs.
-    const auto written = store.update(key, [](const auto& /*current*/) { return Store::Change{"trial", 1min}; });
-    const bool works = written.available && store.get(key).value == "trial" && store.put({{key, "", 0ms}});
+    const bool works = passes_write_trial(store);
     const auto warnings = join(store.take_warnings(), "; ");
     if (!works) return {Result::fault, "store", place, warnings.empty() ? "it cannot be written" : warnings, remedy};
     if (!warnings.empty()) return {Result::warning, "store", place, warnings, "It works again. Check the disk."};
