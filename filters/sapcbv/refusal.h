@@ -9,7 +9,7 @@ namespace wcsap {
 enum class RefusalCause {
     mailbox,      ///< It does not exist, or is closed: the only proof against a sender.
     our_client,   ///< Our address, name or reputation.
-    not_proof,    ///< Temporary, or a full mailbox.
+    not_proof,    ///< Temporary, a full mailbox, or a denial that its own words put in doubt.
     maybe_sender, ///< Our probe's sender, or anything unclear: another sender may get an answer.
 };
 

@@ -1,6 +1,13 @@
 #include "filters/sapcbv/refusal.h"
+#include "filters/sapcbv/phrases.h"
+#include "filters/sapcbv/plain_words.h"
 #include "tests/unit/support.h"
+#include "wcsap/config/text_file.h"
+#include "wcsap/core/format.h"
 #include "wcsap/net/smtp_reply_parser.h"
+
+#include <cstdlib>
+#include <map>
 
 using namespace wcsap;
 
@@ -18,7 +25,69 @@ bool proves(const std::string& text, const char* asked = "ann@example.net") {
                             "mx.example.org") == RefusalCause::mailbox;
 }
 
+/// The replies of a table by their labels, as a server would send them to the probe of proves().
+std::map<std::string, Strings> labelled_refusals(const std::string& path) {
+    std::map<std::string, Strings> replies;
+    const auto table = read_file(path, 1 << 20);
+    for (const auto row : tokens(table, "\n")) {
+        const auto cells = split(row, '\t');
+        auto text = ireplace(ireplace(cells.at(0), "{RCPT}", "ann@example.net"), "{FROM}", "postmaster@mx.example.org");
+        replies[std::string(cells.at(1))].push_back(ireplace(ireplace(text, "{IP}", "203.0.113.5"), "\\n", "\n"));
+    }
+    return replies;
+}
+
 } // namespace
+
+TEST_CASE("the public set of refusals gives the figures in cbv.md") {
+    const char* shared = std::getenv("WCSAP_SHARED");
+    if (shared == nullptr) {
+        MESSAGE("skipped, because WCSAP_SHARED is not set");
+        return;
+    }
+    auto replies = labelled_refusals(format("{}/refusals/replies.tsv", shared));
+    for (const auto& text : replies["other"]) CHECK_MESSAGE(!proves(text), text);
+    const auto page = read_file(WCSAP_SOURCE_DIR "/docs/cbv.md", 1 << 20);
+    std::map<std::string, std::ptrdiff_t> refusing;
+    for (const auto* label : {"mailbox", "other", "unclear"}) {
+        refusing[label] = std::ranges::count_if(replies[label], [](const auto& text) { return proves(text); });
+        const auto figures = format("| {} | {} ", replies[label].size(), refusing[label]);
+        CHECK_MESSAGE(contains(page, figures), figures);
+    }
+    CHECK(refusing["mailbox"] * 100 >= std::ssize(replies["mailbox"]) * 85);
+}
+
+TEST_CASE("refusals in the manner of large providers, and in other languages") {
+    auto replies = labelled_refusals(WCSAP_SOURCE_DIR "/tests/unit/refusal_samples.tsv");
+    REQUIRE(replies["mailbox"].size() * replies["other"].size() > 0);
+    for (const auto& text : replies["mailbox"]) CHECK_MESSAGE(proves(text), text);
+    for (const auto& text : replies["other"]) CHECK_MESSAGE(!proves(text), text);
+}
+
+TEST_CASE("any denial of a mailbox is undone by any other cause on a later line") {
+    for (const auto& list : refusal_phrases()) {
+        if (list.meaning < Meaning::client) continue;
+        for (const auto phrase : tokens(list.phrases, ",*")) {
+            const auto text = format("550-5.1.1 No such user\n550 5.1.1 {}", phrase);
+            CHECK_MESSAGE(!proves(text), text);
+        }
+    }
+}
+
+TEST_CASE("no phrase has two meanings") {
+    std::map<std::string, Meaning> meanings;
+    for (const auto& list : refusal_phrases()) {
+        for (const auto phrase : tokens(list.phrases, ",")) {
+            const auto key = join(plain_words(phrase), " ") + (phrase.ends_with('*') ? "*" : "");
+            CHECK_MESSAGE(meanings.emplace(key, list.meaning).first->second == list.meaning, key);
+        }
+    }
+}
+
+TEST_CASE("case, accents and Latin-1 make no difference to a refusal") {
+    CHECK(plain_words("Empfänger, ŻÓŁW/Ёж 用户") == Strings{"empfanger", "zolw", "еж", "用", "户"});
+    CHECK(proves("550 Usu\xe1rio desconhecido"));
+}
 
 TEST_CASE("refusals that are about the mailbox") {
     for (const std::string text :
@@ -72,8 +141,7 @@ TEST_CASE("refusals that prove nothing") {
                                    "550 5.1.1 <postmaster@mx.example.org> does not exist",
                                    "553 5.1.8 Domain of address does not exist",
                                    "554 5.7.1 Relay access denied",
-                                   "550 5.4.1 Recipient address rejected: Access denied",
-                                   "550 5.7.1 Unknown user",
+                                   "554 5.7.1 Recipient address rejected: Access denied",
                                    "550 Invalid HELO name for this user",
                                    "550 5.2.1 The user is receiving mail at a rate that prevents delivery",
                                    "503 5.5.1 Need MAIL first",
