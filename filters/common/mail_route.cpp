@@ -38,4 +38,13 @@ void ask_early_for_addresses(Call& call, const std::string& host) {
     call.ask_early({host, DnsType::aaaa});
 }
 
+void ask_early_for_mail_route(Call& call, const std::string& domain) {
+    if (IpAddress::parse_literal(domain)) return;
+    call.ask_early({domain, DnsType::mx}, [&call, domain](const DnsAnswer& answer) {
+        if (answer.status == DnsStatus::no_data) ask_early_for_addresses(call, domain);
+        if (const auto hosts = answer.exchangers(); !hosts.empty() && !hosts.front().host.empty())
+            ask_early_for_addresses(call, hosts.front().host);
+    });
+}
+
 } // namespace wcsap

@@ -28,5 +28,7 @@ struct HostAddresses {
 MailRoute find_mail_route(Call& call, const std::string& domain);
 HostAddresses find_addresses(Call& call, const std::string& host);
 void ask_early_for_addresses(Call& call, const std::string& host);
+/// Asks for the MX records and, the moment that they come, for the first host's addresses.
+void ask_early_for_mail_route(Call& call, const std::string& domain);
 
 } // namespace wcsap

@@ -12,13 +12,7 @@ constexpr std::size_t most_hosts_tried = 5;
 constexpr const char* no_server = "domain.noserver";
 } // namespace
 
-void DomainFilter::ask_early(Call& call) const {
-    const auto& domain = call.envelope().sender.domain;
-    if (IpAddress::parse_literal(domain)) return;
-    call.ask_early({domain, DnsType::mx}, [&call](const DnsAnswer& answer) {
-        if (const auto hosts = answer.exchangers(); !hosts.empty()) ask_early_for_addresses(call, hosts.front().host);
-    });
-}
+void DomainFilter::ask_early(Call& call) const { ask_early_for_mail_route(call, call.envelope().sender.domain); }
 
 void DomainFilter::run(Call& call) const {
     auto finding = judge(call);

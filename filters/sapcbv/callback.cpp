@@ -79,51 +79,89 @@ ProbeResult Callback::call_host(const std::string& host, std::size_t hosts_left)
         best = {.outcome = found.incomplete ? Outcome::dns_failure : Outcome::unreachable,
                 .host = host,
                 .reply = found.incomplete ? "its address could not be looked up" : "it has no address"};
-    for (std::size_t i = 0; i < addresses.size() && best.outcome <= Outcome::unreachable; ++i) {
+    while (!addresses.empty() && best.outcome <= Outcome::unreachable) {
         // A host that swallows packets gets its share of the time, not all of it.
-        const auto share = call_.remaining() / static_cast<int>(addresses.size() - i + hosts_left - 1);
-        keep_most_telling(best, call_address(host, addresses[i], std::min(probe_.socket_wait, share)));
+        const auto share = call_.remaining() / static_cast<int>(addresses.size() + hosts_left - 1);
+        keep_most_telling(best, call_next_address(host, addresses, std::min(probe_.socket_wait, share)));
     }
     if (best.outcome == Outcome::not_tried) passed_over_ = best.reply;
     return best;
 }
 
-ProbeResult Callback::call_address(const std::string& host, const IpAddress& address, Millis connect_wait) {
-    const auto& sender = call_.envelope().sender;
+ProbeResult Callback::call_next_address(const std::string& host, std::vector<IpAddress>& addresses,
+                                        Millis connect_wait) {
+    auto address = addresses.front();
+    addresses.erase(addresses.begin());
     if (connect_wait == 0ms) return pass_over("TotalWaitTime ran out");
-    const auto domain = registered_domain(sender.domain);
-    domain_charged_ = domain_charged_ || take_from_budget(call_, "domain:" + domain, probe_.domain_budget);
-    if (!domain_charged_) return pass_over(format("the hour's budget for {} is spent (CBVDomainBudget)", domain));
-    if (!take_from_host_budget(call_, host, address, probe_))
-        return pass_over(format("the hour's budget for {} is spent (CBVHostBudget)", host));
+    if (!take_from_budgets(host, address)) return {.reply = passed_over_};
 
     ProbeSession session(call_, probe_, host, address);
     dialed_ = true;
-    const auto failure = session.open(connect_wait);
-    auto result = failure ? *failure : session.ask(sender, settings_.use_vrfy);
-    if (result.outcome == Outcome::accepted && settings_.check_relay && !relay_result(host)) probe_relay(session, host);
+    const Dialer::Rivals rivals = [&] { return take_rival(host, addresses, address); };
+    const auto failure = session.open(connect_wait, addresses.empty() ? nullptr : rivals);
+    auto result = failure ? *failure : converse(session, host);
     for (auto& line : session.close()) dialogue_.push_back(std::move(line));
     return result;
 }
 
-void Callback::probe_relay(ProbeSession& session, const std::string& host) {
-    const auto stranger = Mailbox::parse_loosely(expand_probe_template(call_, probe_.relay_address));
-    relay_ = session.try_recipient(stranger);
-    relay_->time = call_.time();
-    relay_->dialogue = {format("C: RCPT TO:<{}>", stranger.wire()), "S: " + relay_->reply};
-    call_.write(relay_key(host), relay_->encode(), relay_lifetime(*relay_, probe_));
+std::optional<Endpoint> Callback::take_rival(const std::string& host, std::vector<IpAddress>& addresses,
+                                             IpAddress& last) {
+    while (!addresses.empty()) {
+        // RFC 8305 4: the families take turns, since it is often a whole family that is silent.
+        auto next = std::ranges::find(addresses, !last.is_v6(), &IpAddress::is_v6);
+        if (next == addresses.end()) next = addresses.begin();
+        last = *next;
+        addresses.erase(next);
+        if (take_from_budgets(host, last)) return Endpoint{last, probe_.port};
+    }
+    return std::nullopt;
+}
+
+bool Callback::take_from_budgets(const std::string& host, const IpAddress& address) {
+    const auto domain = registered_domain(call_.envelope().sender.domain);
+    domain_charged_ = domain_charged_ || take_from_budget(call_, "domain:" + domain, probe_.domain_budget);
+    if (domain_charged_ && take_from_host_budget(call_, host, address, probe_)) return true;
+    pass_over(format("the hour's budget for {} is spent ({})", domain_charged_ ? host : domain,
+                     domain_charged_ ? "CBVHostBudget" : "CBVDomainBudget"));
+    return false;
+}
+
+ProbeResult Callback::converse(ProbeSession& session, const std::string& host) {
+    const auto stranger = [&] { return Mailbox::parse_loosely(expand_probe_template(call_, probe_.relay_address)); };
+    const auto relay_is_unknown = [&] { return settings_.check_relay && !relay_result(host); };
+    if (session.pipelines() && relay_is_unknown()) session.expect(stranger());
+    auto result = session.ask(call_.envelope().sender, settings_.use_vrfy);
+    if (result.outcome == Outcome::accepted && relay_is_unknown()) {
+        remember_relay(host, stranger(), session.try_recipient(stranger()));
+    } else if (result.outcome == Outcome::no_mailbox) {
+        // Kept although this verdict does not need it, so that forged senders do not bring the host a probe each.
+        const auto relay = session.answer_in_passing();
+        if (relay && (relay->permanent || relay->outcome == Outcome::accepted))
+            remember_relay(host, stranger(), *relay);
+        if (session.is_out_of_step())
+            return {.outcome = Outcome::rcpt_unclear, .host = host, .reply = "its replies do not fit our commands"};
+    }
+    return result;
+}
+
+void Callback::remember_relay(const std::string& host, const Mailbox& stranger, ProbeResult result) {
+    result.time = call_.time();
+    result.dialogue = {format("C: RCPT TO:<{}>", stranger.wire()), "S: " + result.reply};
+    call_.write(relay_key(host), result.encode(), relay_lifetime(result, probe_));
+    relays_[host] = std::move(result);
 }
 
 std::optional<ProbeResult> Callback::relay_result(const std::string& host) {
-    if (!relay_) relay_ = ProbeResult::decode(call_.read(relay_key(host)).value);
-    return relay_;
+    const auto [known, is_new] = relays_.try_emplace(host);
+    if (is_new) known->second = ProbeResult::decode(call_.read(relay_key(host)).value);
+    return known->second;
 }
 
 /// The answer holds for one host and one domain asked about.
 std::string Callback::relay_key(const std::string& host) const {
     const auto asked =
         Mailbox::from_unquoted(ireplace(probe_.relay_address, "[senderdomain]", call_.envelope().sender.domain));
-    return format("relay:{}:{}", host, asked.domain);
+    return format("{}{}:{}", relay_key_prefix, host, asked.domain);
 }
 
 } // namespace wcsap

@@ -4,15 +4,20 @@
 #include "wcsap/core/format.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace wcsap {
 namespace {
 
 /// The verdict is known by then, and a client is waiting.
-constexpr Millis goodbye_wait = 500ms;
+constexpr Millis wait_in_passing = 20ms;
 constexpr std::size_t longest_kept_line = 300;
 
 bool demands_tls(const SmtpReply& reply) { return reply.code() == 530 && contains(lowercase(reply.summary()), "tls"); }
+
+bool ends_connection(const SmtpReply& reply) { return reply.code() == 0 || reply.code() == 421; }
+
+std::string rcpt_command(const Mailbox& recipient) { return format("RCPT TO:<{}>", recipient.wire()); }
 
 /// SapHost as it goes on the wire.
 std::string greeting_name(Call& call, const ProbeSettings& settings) {
@@ -69,24 +74,30 @@ ProbeSession::ProbeSession(Call& call, const ProbeSettings& settings, std::strin
     : call_(call), settings_(settings), host_(std::move(host)), endpoint_{address, settings.port},
       senders_(probe_senders(call, settings)), use_ehlo_(settings.use_ehlo), tls_wanted_(settings.use_starttls) {}
 
-std::optional<ProbeResult> ProbeSession::open(Millis connect_wait) {
+std::optional<ProbeResult> ProbeSession::open(Millis connect_wait, const Dialer::Rivals& rivals) {
     connect_wait_ = connect_wait;
-    return connect();
+    return connect(rivals);
 }
 
-std::optional<ProbeResult> ProbeSession::connect() {
+std::optional<ProbeResult> ProbeSession::connect(const Dialer::Rivals& rivals) {
     const bool reconnecting = !dialogue_.empty();
-    auto dialed = call_.dial(endpoint_, connect_wait_);
-    link_ = std::move(dialed.link);
+    auto [attempts, link] = call_.dial(endpoint_, connect_wait_, rivals);
+    link_ = std::move(link);
     in_transaction_ = false;
-    dialogue_.push_back(format("connect to {} at {}: {}", host_, endpoint_.text(), name_of(dialed.status)));
+    ahead_.clear();
+    auto status = LinkStatus::no_route;
+    for (const auto& attempt : attempts) {
+        dialogue_.push_back(format("connect to {} at {}: {}", host_, attempt.endpoint.text(), name_of(attempt.status)));
+        if (status == LinkStatus::no_route) status = attempt.status;
+    }
     if (!link_) {
         // A server that has just spoken is not unreachable, and one that we have no route to was not tried.
-        const auto outcome = reconnecting                            ? Outcome::welcome_refused
-                             : dialed.status == LinkStatus::no_route ? Outcome::not_tried
-                                                                     : Outcome::unreachable;
-        return result(outcome, {dialed.status});
+        const auto outcome = reconnecting                     ? Outcome::welcome_refused
+                             : status == LinkStatus::no_route ? Outcome::not_tried
+                                                              : Outcome::unreachable;
+        return result(outcome, {status});
     }
+    endpoint_ = attempts.back().endpoint;
     if (const auto welcome = send(""); !welcome.positive()) return result(Outcome::welcome_refused, welcome);
     if (auto failure = greet()) return failure;
     if (tls_wanted_ && !tls_tried_ && capabilities_.offers("STARTTLS"))
@@ -160,14 +171,28 @@ ProbeResult ProbeSession::try_recipient(const Mailbox& recipient) {
         const bool international = !is_ascii(recipient.local) || !is_ascii(sender.local);
         if (international && !capabilities_.offers("SMTPUTF8"))
             return {.outcome = Outcome::needs_smtputf8, .host = host_, .reply = "it does not offer SMTPUTF8"};
-        const auto reply = send(format("MAIL FROM:<{}>{}", sender.wire(), international ? " SMTPUTF8" : ""));
-        if (!reply.positive()) return result(Outcome::from_refused, reply);
+        const auto mail = format("MAIL FROM:<{}>{}", sender.wire(), international ? " SMTPUTF8" : "");
+        if (pipelines()) send_group(mail, recipient);
+        if (const auto reply = send(mail); !reply.positive()) return result(Outcome::from_refused, reply);
         in_transaction_ = true;
     }
-    const auto reply = send(format("RCPT TO:<{}>", recipient.wire()));
-    if (reply.positive()) return result(Outcome::accepted, reply);
+    send(rcpt_command(recipient));
+    return rcpt_result(recipient);
+}
+
+std::optional<ProbeResult> ProbeSession::answer_in_passing() {
+    if (!link_ || !in_transaction_ || !expected_ || ahead_.size() != 1) return std::nullopt;
+    const auto command = std::exchange(ahead_, {}).front();
+    auto reply = link_->collect(command, wait_in_passing);
+    if (!reply) return std::nullopt;
+    note(command, last_reply_ = std::move(*reply));
+    return rcpt_result(*expected_);
+}
+
+ProbeResult ProbeSession::rcpt_result(const Mailbox& recipient) const {
+    if (last_reply_.positive()) return result(Outcome::accepted, last_reply_);
     return result(cause_of_refusal(recipient) == RefusalCause::mailbox ? Outcome::no_mailbox : Outcome::rcpt_unclear,
-                  reply);
+                  last_reply_);
 }
 
 RefusalCause ProbeSession::cause_of_refusal(const Mailbox& recipient) const {
@@ -175,19 +200,44 @@ RefusalCause ProbeSession::cause_of_refusal(const Mailbox& recipient) const {
 }
 
 Strings ProbeSession::close() {
-    if (in_transaction_ && settings_.use_rset) send("RSET", goodbye_wait);
-    send("QUIT", goodbye_wait);
-    link_.reset();
+    if (!link_) return std::move(dialogue_);
+    // Elsewhere, QUIT would have to wait for the reply to RSET. It ends a transaction too (RFC 5321 4.1.1.10).
+    const auto goodbye =
+        in_transaction_ && settings_.use_rset && pipelines() ? Strings{"RSET", "QUIT"} : Strings{"QUIT"};
+    std::exchange(link_, nullptr)->hang_up(goodbye);
+    for (const auto& command : goodbye) dialogue_.push_back("C: " + command);
     return std::move(dialogue_);
 }
 
-SmtpReply ProbeSession::send(const std::string& command, Millis patience) {
+void ProbeSession::send_group(const std::string& mail, const Mailbox& recipient) {
+    skip_replies_before("");
+    if (!link_) return;
+    Strings group{mail, rcpt_command(recipient)};
+    if (expected_ && rcpt_command(*expected_) != group.back()) group.push_back(rcpt_command(*expected_));
+    link_->send_ahead(group);
+    ahead_.assign(group.begin(), group.end());
+}
+
+void ProbeSession::skip_replies_before(std::string_view command) {
+    for (; link_ && !ahead_.empty() && ahead_.front() != command; ahead_.pop_front()) {
+        const auto reply = link_->collect(ahead_.front(), settings_.socket_wait);
+        if (reply) note(ahead_.front(), *reply);
+        if (reply && ends_connection(*reply)) link_.reset();
+    }
+}
+
+SmtpReply ProbeSession::send(const std::string& command) {
+    skip_replies_before(command);
     if (!link_) return last_reply_ = {LinkStatus::closed};
-    last_reply_ = link_->exchange(command, patience);
-    if (!command.empty()) dialogue_.push_back("C: " + command);
-    dialogue_.push_back(printable("S: " + last_reply_.summary(), longest_kept_line));
-    if (last_reply_.code() == 0 || last_reply_.code() == 421) link_.reset();
+    if (!ahead_.empty()) ahead_.pop_front();
+    note(command, last_reply_ = link_->exchange(command, settings_.socket_wait));
+    if (ends_connection(last_reply_)) link_.reset();
     return last_reply_;
+}
+
+void ProbeSession::note(const std::string& command, const SmtpReply& reply) {
+    if (!command.empty()) dialogue_.push_back("C: " + command);
+    dialogue_.push_back(printable("S: " + reply.summary(), longest_kept_line));
 }
 
 ProbeResult ProbeSession::result(Outcome outcome, const SmtpReply& reply) const {

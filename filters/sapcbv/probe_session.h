@@ -4,6 +4,8 @@
 #include "filters/sapcbv/refusal.h"
 #include "wcsap/config/sections/cbv.h"
 
+#include <deque>
+
 namespace wcsap {
 
 /// Puts in [serverdomain], [senderdomain] and [random]. The random text comes from the call's id, so a replay
@@ -22,24 +24,36 @@ class ProbeSession {
 public:
     ProbeSession(Call& call, const ProbeSettings& settings, std::string host, const IpAddress& address);
 
-    /// Connects and greets. Gives the result if that fails.
-    std::optional<ProbeResult> open(Millis connect_wait);
+    /// Connects, to the address or to a rival that answers sooner, and greets. Gives the result if that fails.
+    std::optional<ProbeResult> open(Millis connect_wait, const Dialer::Rivals& rivals = {});
+    [[nodiscard]] bool pipelines() const { return capabilities_.offers("PIPELINING"); }
+    /// A recipient that is likely to be tried next. Where the server pipelines, its RCPT goes with the first.
+    void expect(Mailbox recipient) { expected_ = std::move(recipient); }
     /// Whether the server takes mail for the address.
     ProbeResult ask(const Mailbox& recipient, bool try_vrfy);
     /// One more RCPT, without retries under another sender.
     ProbeResult try_recipient(const Mailbox& recipient);
-    /// Says goodbye. Gives the whole dialogue.
+    /// The answer about the expected recipient, if its RCPT has gone out and the reply costs no real wait.
+    std::optional<ProbeResult> answer_in_passing();
+    /// Whether the last reply was not SMTP, or was one too many. Then the whole group's replies are in doubt.
+    [[nodiscard]] bool is_out_of_step() const { return last_reply_.status == LinkStatus::malformed; }
+    /// Says goodbye, without waiting for replies. Gives the whole dialogue.
     Strings close();
 
 private:
     using Outcome = ProbeResult::Outcome;
 
-    std::optional<ProbeResult> connect();
+    std::optional<ProbeResult> connect(const Dialer::Rivals& rivals = {});
     std::optional<ProbeResult> greet();
     std::optional<ProbeResult> secure();
     std::optional<ProbeResult> restart_transaction();
-    SmtpReply send(const std::string& command, Millis patience);
-    SmtpReply send(const std::string& command) { return send(command, settings_.socket_wait); }
+    void send_group(const std::string& mail, const Mailbox& recipient);
+    /// Takes the replies to what was sent ahead, up to the one to this command.
+    void skip_replies_before(std::string_view command);
+    SmtpReply send(const std::string& command);
+    void note(const std::string& command, const SmtpReply& reply);
+    /// By the last reply.
+    [[nodiscard]] ProbeResult rcpt_result(const Mailbox& recipient) const;
     /// Of the last reply.
     [[nodiscard]] RefusalCause cause_of_refusal(const Mailbox& recipient) const;
     [[nodiscard]] ProbeResult result(Outcome outcome, const SmtpReply& reply) const;
@@ -52,6 +66,9 @@ private:
     std::vector<Mailbox> senders_;
     std::size_t sender_in_use_ = 0;
     std::unique_ptr<SmtpLink> link_;
+    std::optional<Mailbox> expected_;
+    /// Sent, and not yet answered.
+    std::deque<std::string> ahead_;
     SmtpReply capabilities_;
     SmtpReply last_reply_;
     bool use_ehlo_;

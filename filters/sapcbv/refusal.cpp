@@ -47,7 +47,9 @@ Room room_in(int code, const std::vector<std::string_view>& statuses) {
     return code < 550 || code == 552 ? std::min(room, Room::for_plain_words) : room;
 }
 
-bool has(const Terms& terms, Meaning meaning) { return std::ranges::find(terms, meaning, &Term::meaning) != terms.end(); }
+bool has(const Terms& terms, Meaning meaning) {
+    return std::ranges::find(terms, meaning, &Term::meaning) != terms.end();
+}
 
 bool is_subject(Meaning meaning) { return meaning == Meaning::mailbox || meaning == Meaning::asked; }
 
@@ -65,7 +67,8 @@ Denial denial_in(const Terms& terms) {
     auto before = Meaning::unknown;
     for (auto term = terms.begin(); term != terms.end(); ++term) {
         // In "user <ann@example.net> is invalid", the address adds nothing.
-        if (term->meaning == Meaning::filler || (term->meaning == Meaning::asked && before == Meaning::mailbox)) continue;
+        if (term->meaning == Meaning::filler || (term->meaning == Meaning::asked && before == Meaning::mailbox))
+            continue;
         auto denial = denial_by(std::exchange(before, term->meaning), term->meaning);
         // It may be about the next word, as in "recipient: unknown reason" and "no such user group".
         const auto next = term + 1;

@@ -40,7 +40,7 @@ std::string note_probe(Call& call, const ProbeResult& result) {
 
 void SapCbv::ask_early(Call& call) const {
     const auto& sender = call.envelope().sender;
-    if (!sender.is_null() && !IpAddress::parse_literal(sender.domain)) call.ask_early({sender.domain, DnsType::mx});
+    if (!sender.is_null()) ask_early_for_mail_route(call, sender.domain);
 }
 
 void SapCbv::run(Call& call) const {

@@ -103,7 +103,8 @@ public:
 
 private:
     void add_chunk(std::string_view chunk) {
-        if (contains(chunk, "://")) return add_name(meaning_of_place(chunk.substr(0, chunk.find_last_not_of(".)>]") + 1)));
+        if (contains(chunk, "://"))
+            return add_name(meaning_of_place(chunk.substr(0, chunk.find_last_not_of(".)>]") + 1)));
         while (!chunk.empty()) {
             const auto end = std::min(chunk.find_first_of(clause_marks), chunk.size());
             add_piece(chunk.substr(0, end));
@@ -119,8 +120,7 @@ private:
         if (name == null_sender_mark) return add_name(Meaning::probe_sender);
         if (contains(name, "@"))
             return add_name(iequals(name, parties_.probe_sender.wire()) ? Meaning::probe_sender : Meaning::filler);
-        if (holds_public_address(name) || is_dotted_name(name))
-            return add_name(meaning_of_place(name));
+        if (holds_public_address(name) || is_dotted_name(name)) return add_name(meaning_of_place(name));
         if (iequals(name, parties_.asked.local) && Vocabulary::get().meaning_of(lowercase(name)) == Meaning::unknown)
             return add_name(Meaning::asked);
         for (auto& word : plain_words(name)) {

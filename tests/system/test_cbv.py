@@ -19,7 +19,8 @@ def cbv_alone(site):
 def test_the_whole_dialogue_for_a_true_sender(site, mx):
     assert site.reply() == NO_DECISION
     assert mx.commands[:3] == ["EHLO mx.example.org", "MAIL FROM:<>", "RCPT TO:<ann@example.net>"]
-    assert mx.commands[3].endswith(".example>") and mx.verbs[3:] == ["RCPT", "RSET", "QUIT"]
+    mx.wait_for_quit()
+    assert mx.commands[3].endswith(".example>") and mx.verbs[3:] == ["RCPT", "QUIT"]
 
 
 @pytest.mark.parametrize("reply", ["550 5.1.1 User unknown", "550 no such user"])
@@ -119,10 +120,13 @@ def test_smtputf8(site, mx):
 def test_dialogue_settings(site, mx):
     site.set(UseEhlo=False, UseNoop=True, UseVRFY=True, UseRSET=False, SapHost="probe.[serverdomain]",
              SapMailFrom="verify@[serverdomain]", OpenRelayCheck=False).check()
+    mx.wait_for_quit()
     assert mx.commands == ["HELO probe.mx.example.org", "NOOP", "VRFY ann@example.net", "MAIL FROM:<verify@mx.example.org>",
                            "RCPT TO:<ann@example.net>", "QUIT"]
     mx.replies["VRFY"] = "250 <cy@example.net>"
-    assert site.finding("CBV", FROM="cy@example.net") == "verified" and mx.verbs[-2:] == ["VRFY", "QUIT"]
+    assert site.finding("CBV", FROM="cy@example.net") == "verified"
+    mx.wait_for_quit()
+    assert mx.verbs[-2:] == ["VRFY", "QUIT"]
 
 
 def test_helo_follows_a_refused_ehlo_and_the_port_is_settable(site, dns, mx, running):

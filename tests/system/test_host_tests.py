@@ -90,7 +90,8 @@ def test_openrelay(site, running):
     relay, closed, spare, private = (running(MailServer(address)) for address in ("192.0.2.10", "192.0.2.11", "192.0.2.13", "127.0.0.1"))
     relay.replies["RCPT"] = "250 Ok"
     assert site.reply() == site.reply() == "550 5.7.1 Rejected by WCSAP OPENRELAY: 192.0.2.10 is an open relay"
-    assert relay.verbs == ["EHLO", "MAIL", "RCPT", "RSET", "QUIT"]
+    relay.wait_for_quit()
+    assert relay.verbs == ["EHLO", "MAIL", "RCPT", "QUIT"]
     assert [site.finding("OPENRELAY", IP=ip) for ip in ("192.0.2.11", "192.0.2.12", "192.0.2.13", "127.0.0.1")] == ["closed", "closed", "unknown", "skipped"]
     assert spare.sessions == private.sessions == [] and site.finding("OPENRELAY", FROM="") == "skipped"
 

@@ -1,6 +1,6 @@
-#include "filters/sapcbv/refusal.h"
 #include "filters/sapcbv/phrases.h"
 #include "filters/sapcbv/plain_words.h"
+#include "filters/sapcbv/refusal.h"
 #include "tests/unit/support.h"
 #include "wcsap/config/text_file.h"
 #include "wcsap/core/format.h"

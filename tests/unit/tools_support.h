@@ -97,6 +97,10 @@ private:
         Link(MadeUpWorld& world, std::string server) : world_(world), server_(std::move(server)) {}
 
         SmtpReply exchange(std::string_view command, Millis patience) override {
+            if (!ahead_.empty()) {
+                REQUIRE(ahead_.front() == command);
+                ahead_.erase(ahead_.begin());
+            }
             const auto topic = server_ + std::string(command);
             const bool harmless = command == "NOOP" || command == "RSET" || command.starts_with("VRFY");
             if (!world_.wait(harmless ? 1ms : world_.delay(topic), patience)) return {LinkStatus::timeout};
@@ -105,11 +109,20 @@ private:
             if (luck == 1) return {LinkStatus::ok, {"451 4.7.1 \"Later\" \\ \x1b[0m"}};
             if (command.starts_with("RCPT") && luck < 10) return {LinkStatus::ok, {"550 5.1.1 User unknown"}};
             if (command.starts_with("EHLO") && luck < 8) return {LinkStatus::ok, {"250-mx", "250 STARTTLS"}};
+            if (command.starts_with("EHLO") && luck < 14) return {LinkStatus::ok, {"250-mx", "250 PIPELINING"}};
             return {LinkStatus::ok,
                     {command.empty() || command == "STARTTLS" ? "220 Go on"
                      : command.starts_with("VRFY")            ? "252 Try"
                                                               : "250 Ok"}};
         }
+        void send_ahead(const Strings& commands) override {
+            REQUIRE(ahead_.empty());
+            ahead_ = commands;
+        }
+        std::optional<SmtpReply> collect(std::string_view command, Millis patience) override {
+            return exchange(command, patience);
+        }
+        void hang_up(const Strings& /*commands*/) override {}
         LinkStatus start_tls(const std::string& /*name*/, Millis /*patience*/) override {
             return world_.roll("tls" + server_, 3) == 0 ? LinkStatus::tls_failed : LinkStatus::ok;
         }
@@ -117,6 +130,7 @@ private:
     private:
         MadeUpWorld& world_;
         std::string server_;
+        Strings ahead_;
     };
 
     [[nodiscard]] std::uint64_t roll(const std::string& topic, std::uint64_t sides) const {

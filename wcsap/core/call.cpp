@@ -28,6 +28,19 @@ public:
         return reply;
     }
 
+    void send_ahead(const Strings& commands) override { link_->send_ahead(commands); }
+
+    std::optional<SmtpReply> collect(std::string_view command, Millis patience) override {
+        auto reply = link_->collect(command, call_.within_deadline(patience));
+        if (reply) call_.record(SmtpEvidence{SmtpEvidence::Step::exchange, std::string(command), *reply});
+        return reply;
+    }
+
+    void hang_up(const Strings& commands) override {
+        link_->hang_up(commands);
+        for (const auto& command : commands) call_.record(SmtpEvidence{SmtpEvidence::Step::exchange, command, {}});
+    }
+
     LinkStatus start_tls(const std::string& server_name, Millis patience) override {
         const auto status = link_->start_tls(server_name, call_.within_deadline(patience));
         call_.record(SmtpEvidence{SmtpEvidence::Step::tls, server_name, {status}});
@@ -89,11 +102,18 @@ void Call::write(const std::string& key, std::string value, Millis lifetime) {
     world_.store.put({{key, std::move(value), lifetime}});
 }
 
-Dialer::Dialed Call::dial(const Endpoint& endpoint, Millis patience) {
-    auto dialed = world_.dialer.dial(endpoint, within_deadline(patience));
-    record(SmtpEvidence{SmtpEvidence::Step::dial, endpoint.text(), {dialed.status}});
-    if (dialed.link) dialed.link = std::make_unique<RecordedLink>(*this, std::move(dialed.link));
-    return dialed;
+Dialer::Raced Call::dial(const Endpoint& endpoint, Millis patience, const Dialer::Rivals& rivals) {
+    const auto record_dial = [&](const Endpoint& dialed, LinkStatus status) {
+        record(SmtpEvidence{SmtpEvidence::Step::dial, dialed.text(), {status}});
+    };
+    const Dialer::Rivals recorded_rivals = [&] {
+        record_dial(endpoint, LinkStatus::slow);
+        return rivals();
+    };
+    auto raced = world_.dialer.race(endpoint, within_deadline(patience), rivals ? recorded_rivals : nullptr);
+    for (const auto& attempt : raced.attempts) record_dial(attempt.endpoint, attempt.status);
+    if (raced.link) raced.link = std::make_unique<RecordedLink>(*this, std::move(raced.link));
+    return raced;
 }
 
 bool Call::is_own_address(const IpAddress& address) {

@@ -42,7 +42,7 @@ public:
     /// A lifetime of zero erases the entry.
     void write(const std::string& key, std::string value, Millis lifetime);
 
-    Dialer::Dialed dial(const Endpoint& endpoint, Millis patience);
+    Dialer::Raced dial(const Endpoint& endpoint, Millis patience, const Dialer::Rivals& rivals = {});
     /// LIP, or an address of this machine.
     bool is_own_address(const IpAddress& address);
     /// LDN if it is a valid name, else the machine's name.

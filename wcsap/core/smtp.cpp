@@ -7,8 +7,8 @@
 namespace wcsap {
 namespace {
 
-constexpr auto link_names =
-    enum_names<LinkStatus>("ok", "refused", "no-route", "timeout", "closed", "malformed", "too-long", "tls-failed");
+constexpr auto link_names = enum_names<LinkStatus>("ok", "refused", "no-route", "timeout", "closed", "malformed",
+                                                   "too-long", "tls-failed", "slow", "overtaken");
 
 std::string_view text_of(std::string_view line) { return trim(line.substr(std::min<std::size_t>(4, line.size()))); }
 
@@ -50,6 +50,11 @@ std::string SmtpReply::summary() const {
 bool SmtpReply::offers(std::string_view keyword) const {
     return positive() && std::any_of(lines.begin() + 1, lines.end(),
                                      [&](const auto& line) { return iequals(first_word(text_of(line)), keyword); });
+}
+
+Dialer::Raced Dialer::race(const Endpoint& first, Millis patience, const Rivals& /*rivals*/) {
+    auto dialed = dial(first, patience);
+    return {{{first, dialed.status}}, std::move(dialed.link)};
 }
 
 } // namespace wcsap

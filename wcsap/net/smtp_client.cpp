@@ -1,48 +1,91 @@
 #include "wcsap/net/smtp_client.h"
 
 #include "wcsap/core/domain.h"
+#include "wcsap/net/connection_race.h"
 #include "wcsap/net/smtp_reply_parser.h"
 
 #include <algorithm>
 #include <climits>
+#include <poll.h>
 #include <unistd.h>
 
 namespace wcsap {
 namespace {
 
-class TcpLink final : public SmtpLink {
-public:
-    explicit TcpLink(FileDescriptor socket) : stream_(std::in_place, std::move(socket)) {}
+/// For a few short commands, which fit the socket's buffer unless the server has stopped reading.
+constexpr Millis short_write_wait = 100ms;
 
-    SmtpReply exchange(std::string_view command, Millis patience) override {
-        const auto deadline = deadline_in(patience);
-        SmtpReply reply{send(command, deadline)};
-        if (reply.status == LinkStatus::ok) reply = read_smtp_reply(*stream_, deadline);
-        if (reply.status != LinkStatus::ok) stream_.reset();
-        return reply;
-    }
-
-    LinkStatus start_tls(const std::string& server_name, Millis patience) override {
-        const auto status =
-            stream_ ? stream_->start_client_tls(server_name, deadline_in(patience)) : LinkStatus::closed;
-        if (status != LinkStatus::ok) stream_.reset();
-        return status;
-    }
-
-private:
-    LinkStatus send(std::string_view command, Deadline deadline) {
-        if (!stream_) return LinkStatus::closed;
-        if (command.empty()) return LinkStatus::ok;
-        // Text that came unasked would be taken for the reply to this command.
-        if (!stream_->buffered().empty() || command.find_first_of("\r\n") != std::string_view::npos)
-            return LinkStatus::malformed;
-        return stream_->write(std::string(command) + "\r\n", deadline);
-    }
-
-    std::optional<Stream> stream_;
-};
+std::string command_lines(const Strings& commands) { return join(commands, "\r\n") + "\r\n"; }
 
 } // namespace
+
+SmtpReply SmtpClient::exchange(std::string_view command, Millis patience) {
+    if (auto reply = collect(command, patience)) return std::move(*reply);
+    if (status_ != LinkStatus::ok) return {LinkStatus::closed};
+    const auto deadline = deadline_in(patience);
+    if (!command.empty()) send({std::string(command)}, deadline);
+    return read_reply(deadline);
+}
+
+void SmtpClient::send_ahead(const Strings& commands) {
+    send(commands, deadline_in(short_write_wait));
+    ahead_.assign(commands.begin(), commands.end());
+}
+
+std::optional<SmtpReply> SmtpClient::collect(std::string_view command, Millis patience) {
+    if (ahead_.empty() || ahead_.front() != command) return std::nullopt;
+    ahead_.pop_front();
+    auto reply = read_reply(deadline_in(patience));
+    if (status_ != LinkStatus::ok || !ahead_.empty()) return reply;
+    // With more replies than commands, nobody can say which belongs to which. A 421 may come at any time.
+    const auto surplus = stream().buffered();
+    return surplus.empty() || surplus.starts_with("421") ? reply : SmtpReply{status_ = LinkStatus::malformed};
+}
+
+void SmtpClient::hang_up(const Strings& commands) {
+    if (stream_) stream_->write(command_lines(commands), deadline_in(short_write_wait));
+    stream_.reset();
+    status_ = LinkStatus::closed;
+}
+
+LinkStatus SmtpClient::start_tls(const std::string& server_name, Millis patience) {
+    if (status_ != LinkStatus::ok) return LinkStatus::closed;
+    status_ = stream_.value().start_client_tls(server_name, deadline_in(patience));
+    if (status_ != LinkStatus::ok) stream_.reset();
+    return status_;
+}
+
+LinkStatus SmtpClient::send_data(std::string_view bytes, Millis patience) {
+    if (status_ == LinkStatus::ok) status_ = stream_.value().write(bytes, deadline_in(patience));
+    return status_;
+}
+
+bool SmtpClient::is_sound() const {
+    return status_ == LinkStatus::ok && stream().buffered().empty() &&
+           !wait_until_ready(stream().fd(), POLLIN, SteadyClock::now());
+}
+
+void SmtpClient::send(const Strings& commands, Deadline deadline) {
+    if (status_ != LinkStatus::ok) return;
+    const auto holds_line_end = [](const auto& command) { return command.find_first_of("\r\n") != std::string::npos; };
+    if (!ahead_.empty() || !stream().buffered().empty()) {
+        // That text would be taken for the reply to these commands.
+        status_ = LinkStatus::malformed;
+        sending_fault_ = "it sent text that was not asked for";
+    } else if (std::ranges::any_of(commands, holds_line_end)) {
+        status_ = LinkStatus::malformed;
+        sending_fault_ = "an address holds a line end";
+    } else if (status_ = stream_.value().write(command_lines(commands), deadline); status_ != LinkStatus::ok) {
+        sending_fault_ = "the connection broke";
+    }
+}
+
+SmtpReply SmtpClient::read_reply(Deadline deadline) {
+    if (status_ != LinkStatus::ok) return {status_};
+    auto reply = read_smtp_reply(stream_.value(), deadline);
+    status_ = reply.status;
+    return reply;
+}
 
 SmtpReply read_smtp_reply(Stream& stream, Deadline deadline) {
     SmtpReplyParser parser;
@@ -56,7 +99,12 @@ SmtpReply read_smtp_reply(Stream& stream, Deadline deadline) {
 Dialer::Dialed TcpDialer::dial(const Endpoint& endpoint, Millis patience) {
     auto [status, socket] = connect_tcp(endpoint, deadline_in(patience));
     if (status != LinkStatus::ok) return {status};
-    return {status, std::make_unique<TcpLink>(std::move(socket))};
+    return {status, std::make_unique<SmtpClient>(std::move(socket))};
+}
+
+Dialer::Raced TcpDialer::race(const Endpoint& first, Millis patience, const Rivals& rivals) {
+    auto [attempts, socket] = race_connections(first, patience, rivals);
+    return {std::move(attempts), socket ? std::make_unique<SmtpClient>(std::move(socket)) : nullptr};
 }
 
 bool TcpDialer::is_own_address(const IpAddress& address) {

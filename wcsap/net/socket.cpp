@@ -10,7 +10,6 @@
 #include <poll.h>
 
 namespace wcsap {
-namespace {
 
 LinkStatus connection_fault(int error) {
     if (error == ETIMEDOUT) return LinkStatus::timeout;
@@ -18,8 +17,6 @@ LinkStatus connection_fault(int error) {
     return error == ECONNREFUSED || error == EHOSTUNREACH || error == ECONNRESET ? LinkStatus::refused
                                                                                  : LinkStatus::no_route;
 }
-
-} // namespace
 
 SocketAddress::SocketAddress(const Endpoint& endpoint) {
     const auto bytes = endpoint.address.bytes();
@@ -54,16 +51,21 @@ FileDescriptor begin_connection(const Endpoint& endpoint, int type) {
     return socket;
 }
 
+LinkStatus finish_connection(const FileDescriptor& socket) {
+    int error = 0;
+    socklen_t size = sizeof error;
+    getsockopt(socket.get(), SOL_SOCKET, SO_ERROR, &error, &size);
+    if (error != 0) return connection_fault(error);
+    const int on = 1;
+    setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    return LinkStatus::ok;
+}
+
 Connected connect_tcp(const Endpoint& endpoint, Deadline deadline) {
     auto socket = begin_connection(endpoint, SOCK_STREAM);
     if (!socket) return {connection_fault(errno)};
     if (!wait_until_ready(socket.get(), POLLOUT, deadline)) return {LinkStatus::timeout};
-    int error = 0;
-    socklen_t size = sizeof error;
-    getsockopt(socket.get(), SOL_SOCKET, SO_ERROR, &error, &size);
-    if (error != 0) return {connection_fault(error)};
-    const int on = 1;
-    setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    if (const auto status = finish_connection(socket); status != LinkStatus::ok) return {status};
     return {LinkStatus::ok, std::move(socket)};
 }
 

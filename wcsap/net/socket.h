@@ -31,6 +31,10 @@ struct Connected {
     LinkStatus status;
     FileDescriptor socket{};
 };
+/// What errno means after a connection has failed.
+LinkStatus connection_fault(int error);
+/// How a TCP connection went, once its socket is writable.
+LinkStatus finish_connection(const FileDescriptor& socket);
 Connected connect_tcp(const Endpoint& endpoint, Deadline deadline);
 
 /// The time-out for poll(), rounded up so that a wait never ends early.

@@ -9,7 +9,7 @@ import threading
 from pathlib import Path
 
 from .dns import TcpListener
-from .network import family_of
+from .network import family_of, wait_for
 
 
 @functools.cache
@@ -69,6 +69,10 @@ class MailServer:
     @property
     def verbs(self):
         return [command.split(" ")[0] for command in self.commands]
+
+    def wait_for_quit(self):
+        """A callback does not wait for the reply to QUIT, so it may end before we have read that."""
+        wait_for(lambda: self.sessions[-1].commands[-1:] == ["QUIT"], "QUIT")
 
     def stall(self, *_):
         """A reply function that never answers."""

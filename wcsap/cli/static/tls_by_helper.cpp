@@ -17,12 +17,18 @@ class HelperLayer final : public Stream::Layer {
 public:
     explicit HelperLayer(pid_t helper) : helper_(helper) {}
     ~HelperLayer() override {
+        // It has our last words, such as QUIT, to pass on. Then it closes its end, without waiting for the server.
+        if (socket_ >= 0 && shutdown(socket_, SHUT_WR) == 0) wait_until_ready(socket_, 0, deadline_in(500ms));
         kill(helper_, SIGKILL);
         waitpid(helper_, nullptr, 0);
     }
 
+    Stream::Progress send(int socket, std::string_view bytes) override { return Layer::send(socket_ = socket, bytes); }
+
 private:
     pid_t helper_;
+    /// Known once something has been sent. The stream owns it, and closes it after its layer has gone.
+    int socket_ = -1;
 };
 
 std::optional<pid_t> start_helper(std::string server_name, int plain, int remote) {

@@ -58,7 +58,8 @@ constexpr std::array cbv_rows{
     probe<Boolean, &ProbeSettings::use_noop>("UseNoop", "False", "Send NOOP after the greeting."),
     cbv<Boolean, &CbvSettings::use_vrfy>("UseVRFY", "False",
                                          "Try VRFY first. Only its 250 or 251 is believed; otherwise RCPT follows."),
-    probe<Boolean, &ProbeSettings::use_rset>("UseRSET", "True", "End the transaction with RSET before QUIT."),
+    probe<Boolean, &ProbeSettings::use_rset>(
+        "UseRSET", "True", "End a transaction with RSET. Before QUIT, only where the server pipelines."),
     probe<HostTemplate, &ProbeSettings::own_name>("SapHost", "[serverdomain]",
                                                   "Our HELO name. [serverdomain] is LDN, else the machine's name."),
     probe<AddressTemplate<true>, &ProbeSettings::mail_from>("SapMailFrom", "<>", "The probe's sender."),

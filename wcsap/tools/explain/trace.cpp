@@ -35,6 +35,8 @@ void add_evidence(Lines& lines, const std::string& when, const SmtpEvidence& smt
                                 smtp.subject, name_of(smtp.reply.status)));
     }
     if (!smtp.subject.empty()) add(Tone::plain, "C: " + smtp.subject);
+    // The replies to a goodbye are not waited for.
+    if (smtp.reply.status == LinkStatus::ok && smtp.reply.lines.empty()) return;
     add(tone, "S: " + printable(smtp.reply.summary(), longest_answer));
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 namespace wcsap::tools {
 namespace {
@@ -11,6 +12,8 @@ using Step = SmtpEvidence::Step;
 using Steps = std::span<Piece<SmtpEvidence>>;
 
 bool is_dial(const Piece<SmtpEvidence>& piece) { return piece.fact->step == Step::dial; }
+
+bool was_not_waited_for(const Piece<SmtpEvidence>& piece) { return piece.fact->reply == SmtpReply{}; }
 
 SmtpReply serve(Piece<SmtpEvidence>& piece, Millis patience, RecordedClock& clock) {
     piece.used = true;
@@ -34,13 +37,29 @@ public:
     RecordedLink(Steps steps, RecordedClock& clock) : steps_(steps), clock_(clock) {}
 
     SmtpReply exchange(std::string_view command, Millis patience) override {
-        // What these two undo or end makes no difference to them.
-        const bool tidies_up = command == "RSET" || command == "QUIT";
-        auto* piece = advance_to(Step::exchange, command, tidies_up);
-        if (piece != nullptr) return serve(*piece, patience, clock_);
+        // What RSET undoes makes no difference to it.
+        const bool resets = command == "RSET";
+        auto* piece = advance_to(Step::exchange, command, resets);
+        if (piece != nullptr && !was_not_waited_for(*piece)) return serve(*piece, patience, clock_);
         // Whoever needs more of this server has to dial again, and the log has no second connection.
-        if (tidies_up) return {LinkStatus::closed};
+        if (resets) return {LinkStatus::closed};
         throw Undetermined("an SMTP reply that was not recorded", std::string(command));
+    }
+
+    /// Commands are logged with their replies, however they were sent.
+    void send_ahead(const Strings& /*commands*/) override {}
+
+    std::optional<SmtpReply> collect(std::string_view command, Millis patience) override {
+        if (steps_.empty() || steps_.front().fact->subject != command) return std::nullopt;
+        // The wait for a reply in passing is so short that a busy machine often overruns it.
+        const auto waited = steps_.front().waited;
+        return exchange(command, RecordedClock::is_too_late(waited, patience) ? patience : std::max(waited, patience));
+    }
+
+    /// Older logs have replies to a goodbye. Their time must pass, or later waits would be longer than those logged.
+    void hang_up(const Strings& /*commands*/) override {
+        for (const auto& piece : std::exchange(steps_, {}))
+            if (piece.fact->subject == "RSET" || piece.fact->subject == "QUIT") clock_.pass(piece.waited);
     }
 
     LinkStatus start_tls(const std::string& server_name, Millis patience) override {
@@ -56,7 +75,10 @@ private:
             const auto& recorded = piece.fact->subject;
             if (piece.fact->step == step && recorded == subject) return &piece;
             // RFC 5321 4.1.1.6, 4.1.1.9: these leave the server's state as it is.
-            if (!past_anything && recorded != "NOOP" && !recorded.starts_with("VRFY ")) break;
+            const bool harmless = recorded == "NOOP" || recorded.starts_with("VRFY ");
+            // So does an RCPT that was sent in a group whose MAIL was refused.
+            const bool in_vain = recorded.starts_with("RCPT ") && subject.starts_with("MAIL ");
+            if (!past_anything && !harmless && !in_vain) break;
         }
         return nullptr;
     }
@@ -78,16 +100,57 @@ RecordedDialer::RecordedDialer(const CallRecord& logged, const Chain& chain, Rec
                      [&](const auto& a, const auto& b) { return turn_of(a) < turn_of(b); });
 }
 
-Dialer::Dialed RecordedDialer::dial(const Endpoint& endpoint, Millis patience) {
+RecordedDialer::Place RecordedDialer::find_dial(const Endpoint& endpoint) {
     const auto wanted = endpoint.text();
     const auto dialed = std::find_if(steps_.begin(), steps_.end(), [&](const auto& piece) {
         return is_dial(piece) && !piece.used && piece.fact->subject == wanted;
     });
     if (dialed == steps_.end()) throw Undetermined("a connection that was not made", wanted);
+    return dialed;
+}
+
+std::unique_ptr<SmtpLink> RecordedDialer::link_after(Place dialed) {
+    if (dialed->fact->reply.status != LinkStatus::ok) return nullptr;
+    return std::make_unique<RecordedLink>(Steps(dialed + 1, std::find_if(dialed + 1, steps_.end(), is_dial)), clock_);
+}
+
+Dialer::Dialed RecordedDialer::dial(const Endpoint& endpoint, Millis patience) {
+    const auto dialed = find_dial(endpoint);
     const auto status = serve(*dialed, patience, clock_).status;
-    if (status != LinkStatus::ok) return {status};
-    const Steps dialogue(dialed + 1, std::find_if(dialed + 1, steps_.end(), is_dial));
-    return {status, std::make_unique<RecordedLink>(dialogue, clock_)};
+    if (status == LinkStatus::slow) throw Undetermined("a connection that raced others", endpoint.text());
+    return {status, status == LinkStatus::ok ? link_after(dialed) : nullptr};
+}
+
+/// The log has a `slow` for each time that a rival was called for, and then the end of each attempt.
+Dialer::Raced RecordedDialer::race(const Endpoint& first, Millis patience, const Rivals& rivals) {
+    auto next = find_dial(first);
+    if (!rivals || next->fact->reply.status != LinkStatus::slow) return Dialer::race(first, patience, rivals);
+    const auto began = clock_.now();
+    const auto take = [&] {
+        if (next == steps_.end() || !is_dial(*next)) throw Undetermined("a connection that was not made", first.text());
+        next->used = true;
+        clock_.pass(next->waited);
+        return next++;
+    };
+    std::vector<Endpoint> running{first};
+    while (next != steps_.end() && next->fact->reply.status == LinkStatus::slow) {
+        take();
+        if (const auto rival = rivals()) running.push_back(*rival);
+    }
+    Raced raced;
+    while (!running.empty()) {
+        const auto ended = take();
+        const auto endpoint = std::ranges::find(running, ended->fact->subject, &Endpoint::text);
+        if (endpoint == running.end()) throw Undetermined("a connection that raced others", ended->fact->subject);
+        raced.attempts.push_back({*endpoint, ended->fact->reply.status});
+        raced.link = link_after(ended);
+        running.erase(endpoint);
+    }
+    const bool timed_out = std::ranges::count(raced.attempts, LinkStatus::timeout, &Attempt::status) > 0;
+    const auto took = clock_.now() - began;
+    if (RecordedClock::is_too_late(took, patience) || (timed_out && patience > took + RecordedClock::rounding))
+        throw Undetermined("a race of connections that another time limit might change", first.text());
+    return raced;
 }
 
 std::string RecordedDialer::host_fact(const std::string& question) {

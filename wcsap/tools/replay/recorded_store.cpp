@@ -1,9 +1,17 @@
 #include "filters/common/client_address.h"
 #include "filters/grey/grey.h"
+#include "filters/sapcbv/callback.h"
 #include "filters/saprbl/site_record.h"
 #include "wcsap/tools/replay/recorded_world.h"
 
+#include <algorithm>
+
 namespace wcsap::tools {
+
+RecordedStore::RecordedStore(const CallRecord& logged, RecordedClock& clock)
+    : pieces_(pieces_of<StateEvidence>(logged)), clock_(clock),
+      called_back_(std::ranges::any_of(pieces_of<SmtpEvidence>(logged),
+                                       [](const auto& piece) { return piece.test->name == "CBV"; })) {}
 
 Stored RecordedStore::get(const std::string& key) {
     const StateEvidence* last = nullptr;
@@ -23,6 +31,8 @@ Stored RecordedStore::get(const std::string& key) {
     if (key.starts_with(SiteRecord::key_prefix)) return {};
     // One only spaces out a warning, and the other can only spare a sender.
     if (key == private_client_key || key.starts_with(GreyFilter::named_pool_prefix)) return {};
+    // Older logs have a host's relay answer only where it was needed. If it is needed now, its RCPT will be missed.
+    if (key.starts_with(Callback::relay_key_prefix) && called_back_) return {};
     throw Undetermined("stored state that was not recorded", key);
 }
 

@@ -39,10 +39,15 @@ public:
     RecordedDialer(const CallRecord& logged, const Chain& chain, RecordedClock& clock);
 
     Dialed dial(const Endpoint& endpoint, Millis patience) override;
+    Raced race(const Endpoint& first, Millis patience, const Rivals& rivals) override;
     bool is_own_address(const IpAddress& address) override { return host_fact("owns " + address.text()) == "yes"; }
     std::string host_name() override { return host_fact("name"); }
 
 private:
+    using Place = std::vector<Piece<SmtpEvidence>>::iterator;
+
+    Place find_dial(const Endpoint& endpoint);
+    std::unique_ptr<SmtpLink> link_after(Place dialed);
     std::string host_fact(const std::string& question);
 
     std::vector<Piece<SmtpEvidence>> steps_;
@@ -53,8 +58,7 @@ private:
 /// Gives each key's reads in their order, the last again and again. Writes go nowhere.
 class RecordedStore final : public Store {
 public:
-    RecordedStore(const CallRecord& logged, RecordedClock& clock)
-        : pieces_(pieces_of<StateEvidence>(logged)), clock_(clock) {}
+    RecordedStore(const CallRecord& logged, RecordedClock& clock);
 
     Stored get(const std::string& key) override;
     bool put(const std::vector<StoreEntry>& /*entries*/) override { return true; }
@@ -65,6 +69,7 @@ public:
 private:
     std::vector<Piece<StateEvidence>> pieces_;
     RecordedClock& clock_;
+    bool called_back_;
 };
 
 } // namespace wcsap::tools

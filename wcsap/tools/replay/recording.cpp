@@ -23,8 +23,10 @@ void RecordedClock::pass(Millis waited) {
 
 bool RecordedClock::has_slept(Millis waited) const { return slept_ + usual_lateness >= waited; }
 
+bool RecordedClock::is_too_late(Millis took, Millis patience) { return took > patience + greatest_lateness; }
+
 void RecordedClock::time_out(Millis waited, Millis patience) {
-    const bool sooner = waited > patience + greatest_lateness;
+    const bool sooner = is_too_late(waited, patience);
     cut_short_ = cut_short_ || sooner;
     pass(sooner ? patience : std::max(waited, patience));
 }

@@ -65,6 +65,8 @@ public:
     /// For a wait that timed out then, and does so again.
     void time_out(Millis waited, Millis patience);
 
+    /// Whether this is more than a wait of that patience can take, even on a busy machine.
+    static bool is_too_late(Millis took, Millis patience);
     /// Whether an answer that needed this long comes too late now; the clock then moves to the wait's end.
     /// Throws Undetermined if it is too close to call.
     bool runs_out(Millis needed, Millis patience, std::string_view what);
