@@ -132,7 +132,7 @@ def test_fixed_text_and_monitor(ruled):
 
 
 def test_order_and_switches(site, dns):
-    dns.add("example.net", TXT="v=spf1 +all")
+    dns.add("example.net", TXT="v=spf1 ip4:192.0.2.0/24")
     site.rules("Reject")
     assert site.check().status == 1
     assert site.set(CheckingOrder="sapspf, CEP, sapfilter").reply() == "250 2.1.0 Accepted by WCSAP SPF"

@@ -10,7 +10,7 @@ from harness.dns import DnsServer
 
 @pytest.fixture(autouse=True)
 def passing_domain(site, dns):
-    dns.add("example.net", TXT="v=spf1 +all")
+    dns.add("example.net", TXT="v=spf1 ip4:192.0.2.0/24")
 
 
 def spf(site):

@@ -75,7 +75,7 @@ def test_block_lists_can_act_at_connect_and_mail_time(gateway, site, dns):
 
 
 def test_block_lists_can_act_after_the_message(gateway, sink, dns):
-    dns.add("example.net", TXT="v=spf1 +all")
+    dns.add("example.net", TXT="v=spf1 ip4:192.0.2.0/24")
     daemon = gateway(**block_list(dns), LateRBLAction="junk", recipients=f"@example.org =filt\n{CAROL} =pass\n")
     assert daemon.send(client=LISTED, to=[BOB, CAROL]).startswith("250")
     assert daemon.send().startswith("250")

@@ -37,7 +37,7 @@ ls /var/lib/wcsap/*
 
 @pytest.mark.release_only
 def test_the_package_installs_upgrades_runs_and_is_purged(scratch, dns):
-    dns.add("example.net", TXT="v=spf1 +all")
+    dns.add("example.net", TXT="v=spf1 ip4:192.0.2.0/24")
     dns.add("2.0.0.127.zen.spamhaus.org", A="127.0.0.2")
     built = run(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", scratch])
     assert built.status == 0, built.stdout + built.stderr

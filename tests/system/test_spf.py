@@ -14,8 +14,8 @@ def spf(site, **parameters):
 
 
 @pytest.mark.parametrize("record, settings, reply", [
-    ("+all", {}, "250 2.1.0 Accepted by WCSAP SPF"),
-    ("+all", {"Accept__SPF__Pass": False}, NO_DECISION),
+    ("ip4:192.0.2.0/24", {}, "250 2.1.0 Accepted by WCSAP SPF"),
+    ("ip4:192.0.2.0/24", {"Accept__SPF__Pass": False}, NO_DECISION),
     ("~all", {}, NO_DECISION),
     ("~all", {"Accept__SPF__SoftFail": True}, "250 2.1.0 Accepted by WCSAP SPF"),
     ("?all", {}, NO_DECISION),
@@ -44,14 +44,15 @@ def test_received_spf(site, dns):
 
 
 def test_the_helo_name(site, dns):
-    dns.add("example.net", TXT="v=spf1 +all")
+    dns.add("example.net", TXT="v=spf1 ip4:192.0.2.0/24")
     dns.add("bad.example", TXT="v=spf1 -all")
-    dns.add("good.example", TXT="v=spf1 +all")
+    dns.add("good.example", TXT="v=spf1 ip4:192.0.2.0/24")
     dns.fail("down.example")
-    assert site.reply(CDN="bad.example").startswith("550 5.7.23 Rejected by WCSAP SPF: the HELO name bad.example ")
+    assert site.reply(CDN="bad.example") == "250 2.1.0 Accepted by WCSAP SPF" and "finding spf.helo_fail none" in site.log
+    assert site.reply(CDN="bad.example", FROM="ann@other.example").startswith("550 5.7.23 Rejected by WCSAP SPF: the HELO name bad.example ")
     assert site.reply(CDN="good.example", FROM="ann@other.example") == NO_DECISION
     assert site.check(CDN="down.example").status == 0
-    assert site.set(SPFTestDomain=False).check(CDN="bad.example").status == 0
+    assert site.set(SPFTestDomain=False).check(CDN="bad.example", FROM="ann@other.example").status == 0
 
 
 def test_the_null_sender_is_postmaster_at_the_helo_name(site, dns):
@@ -74,7 +75,7 @@ def test_strings_are_joined_with_nothing_between(site, dns):
 
 def test_a_large_answer_comes_over_tcp(site, dns):
     dns.ttl = 0
-    dns.add("example.net", TXT=[f"verification-{i}=" + "x" * 52 for i in range(59)] + ["v=spf1 +all"])
+    dns.add("example.net", TXT=[f"verification-{i}=" + "x" * 52 for i in range(59)] + ["v=spf1 ip4:192.0.2.0/24"])
     assert spf(site) == "pass"
     dns.tamper_tcp = lambda reply: []
     assert spf(site) == "temperror"
@@ -100,7 +101,7 @@ def test_reversed_nibbles(site, dns):
 
 
 def test_an_international_domain(site, dns):
-    dns.add("xn--bcher-kva.example", TXT="v=spf1 +all")
+    dns.add("xn--bcher-kva.example", TXT="v=spf1 ip4:192.0.2.0/24")
     assert spf(site, FROM="ann@bücher.example") == "pass"
 
 
@@ -121,7 +122,7 @@ def test_lists_and_includes_are_asked_at_once(site, dns):
     site.set(CheckingOrder="RBL SPF", CheckRBLSite=[f"bl{i}.example" for i in range(3)], SlowRBLSiteLimit="20s", DNSTimeout="10s")
     dns.add("example.net", TXT="v=spf1 " + "".join(f"include:i{i}.example " for i in range(4)) + "-all")
     for i in range(4):
-        dns.add(f"i{i}.example", TXT="v=spf1 " + ("+all" if i == 3 else "-all"))
+        dns.add(f"i{i}.example", TXT="v=spf1 " + ("ip4:192.0.2.0/24" if i == 3 else "-all"))
     rounds = [threading.Barrier(4), threading.Barrier(4)]
 
     def hold(reply):
@@ -141,7 +142,7 @@ def test_asking_early_keeps_to_the_limits_and_changes_no_verdict(site, dns):
     dns.add("*.x.example", TXT="v=spf1 -all")
     assert spf(site) == "permerror" and len(dns.asked(".x.example")) == 10
     dns.add("example.com", TXT="v=spf1 include:slow.example include:down.example exists:%{l}.track.example -all")
-    dns.add("slow.example", TXT="v=spf1 +all")
+    dns.add("slow.example", TXT="v=spf1 ip4:192.0.2.0/24")
     dns.fail("slow.example", 0.2)
     dns.fail("down.example")
     assert spf(site, FROM="ann@example.com") == "pass" and dns.asked("track.example") == []

@@ -221,7 +221,7 @@ def test_monitor_refuses_nothing_and_the_guide_leads_to_enforcing(site, mx):
     port = free_port()
     site.set(PolicyListen=f"127.0.0.1:{port}", **dict([recipe("rollout.md", "Monitor True").split()]))
     site.rules("Quarantine if %FROMUSER% = odd\nDefer if %FROMUSER% = later\n")
-    for sender in ["ghost@example.net", "odd@example.net", "later@example.net", "bad..dots@example.net"]:
+    for sender in ["ghost@example.net", "odd@example.net", "later@example.net", "no-domain"]:
         result = site.check(FROM=sender, JSON=1)
         assert (result.status, result.json["reply"], result.json["action"]) == (0, NO_DECISION, "accept")
         assert not any("Quarantine" in header for header in result.json["headers"])

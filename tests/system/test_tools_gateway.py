@@ -52,7 +52,7 @@ def test_replay_judges_relaying_again(gateway, site):
     *({"LateRBLAction": action} for action in ("log", "junk", "reject")),
     {"LateRBLAction": "quarantine", "CheckingOrder": "RBL SPF FLT"}], ids=str)
 def test_replay_finds_no_change_under_unchanged_settings(gateway, site, dns, settings, monitor):
-    dns.add("pass.example", TXT="v=spf1 +all")
+    dns.add("pass.example", TXT="v=spf1 ip4:192.0.2.0/24")
     site.rules("Accept if %FROMUSER% = friend\nSkip RBL if %FROMUSER% = exempt\nReject if %FROMUSER% = foe\n")
     daemon = gateway(**LISTS, **settings, **tls_settings(), Monitor=monitor, recipients=f"@example.org =filt\n{CAROL} =pass\n",
                      access="block client 192.0.2.99\nblock client .bad.example\nblock sender @spam.example\n")

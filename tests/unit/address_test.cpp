@@ -16,6 +16,8 @@ TEST_CASE("valid addresses have one form on the wire") {
              {R"("@"@example.net)", R"("@"@example.net)"},
              {R"("a\"b\\c\d"@example.net)", R"("a\"b\\cd"@example.net)"},
              {R"("ann"@example.net)", "ann@example.net"},
+             {"a..b@example.net", R"("a..b"@example.net)"},
+             {".a.@example.net", R"(".a."@example.net)"},
              {R"(""@example.net)", R"(""@example.net)"},
              {"jörg@BÜCHER.example", "jörg@xn--bcher-kva.example"},
              {"a@faß.example", "a@xn--fa-hia.example"},
@@ -25,28 +27,32 @@ TEST_CASE("valid addresses have one form on the wire") {
         CHECK(Mailbox::parse(row.first).wire() == row.second);
 }
 
+TEST_CASE("ESMTP parameters are dropped, and nothing else is") {
+    for (const auto& [written, path] : std::initializer_list<std::pair<std::string, std::string>>{
+             {"<ann@example.net> SIZE=782", "<ann@example.net>"},
+             {"<> BODY=8BITMIME  SMTPUTF8 ", "<>"},
+             {"ann@example.net size=1 AUTH=<a@b.example>", "ann@example.net"},
+             {R"(<"a> SIZE=1"@example.net> X-NEW)", R"(<"a> SIZE=1"@example.net>)"}})
+        CHECK(without_esmtp_parameters(written) == path);
+    for (const std::string whole :
+         {"ann@example.net RELAY=1", "ann SIZE=1", R"("a SIZE=1"@example.net)", "<a b@example.net>",
+          "<a@example.net> <b@example.net>", "<a@example.net> SIZE=1\r\nRSET", "\"\\", ""})
+        CHECK(without_esmtp_parameters(whole) == whole);
+}
+
+TEST_CASE("an extension begins at the first plus sign after a name") {
+    for (const auto& [local, base] :
+         {std::pair{"bob+a+b", "bob"}, {"+4930123", "+4930123"}, {"+49+x", "+49"}, {"bob", "bob"}})
+        CHECK(Mailbox{local, "example.org"}.without_extension() == Mailbox{base, "example.org"});
+}
+
 TEST_CASE("what the grammar forbids is refused") {
-    for (const std::string text : {"ann",
-                                   "@example.net",
-                                   "ann@",
-                                   "a..b@example.net",
-                                   ".a@example.net",
-                                   "a@b@example.net",
-                                   "<a@example.net",
-                                   "\"a@example.net",
-                                   "\"a\"b\"@example.net",
-                                   "\"a\\\"@example.net",
-                                   "\"a\rb\"@example.net",
-                                   "a@example..net",
-                                   "a@example.net..",
-                                   "a@example-.net",
-                                   "a@[2001:db8::1]",
-                                   "a@[IPv6:192.0.2.1]",
-                                   "a@[300.0.0.1]",
-                                   "\xff@example.net",
-                                   "a@\xc3.example",
-                                   "@r1.example:",
-                                   "@bad route:a@example.net"}) {
+    for (const std::string text : {"ann", "@example.net", "ann@",
+
+                                   "a@b@example.net", "<a@example.net", "\"a@example.net", "\"a\"b\"@example.net",
+                                   "\"a\\\"@example.net", "\"a\rb\"@example.net", "a@example..net", "a@example.net..",
+                                   "a@example-.net", "a@[2001:db8::1]", "a@[IPv6:192.0.2.1]", "a@[300.0.0.1]",
+                                   "\xff@example.net", "a@\xc3.example", "@r1.example:", "@bad route:a@example.net"}) {
         CAPTURE(text);
         CHECK_THROWS_AS(Mailbox::parse(text), BadValue);
     }

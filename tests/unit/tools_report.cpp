@@ -61,7 +61,7 @@ TEST_CASE("a report's parts add up to its totals") {
     std::map<std::string, std::int64_t> causes;
     std::int64_t refused = 0;
     for (unsigned i = 0; i < 200; ++i) {
-        const auto request = request_of(format("192.0.{}.1", i % 7), format("u@d{}.example", i % 5));
+        const auto request = request_of(format("192.0.{}.1", 2 + i % 7), format("u@d{}.example", i % 5));
         const auto& verdict = calls.emplace_back(MadeUpWorld(i).judge(engine, request, noon + i * 20min)).judgement();
         ++causes[verdict.setting];
         refused += verdict.refuses() ? 1 : 0;

@@ -22,13 +22,15 @@ void require_loadable(const AccessEntry& entry) {
 } // namespace
 
 AccessEntry checked_entry(std::string_view effect, std::string_view subject, std::string_view pattern,
-                          const std::string& owner) {
+                          const std::string& owner, bool needs_spf) {
     pattern = trim(pattern);
     if (pattern.empty() || pattern.size() > max_address_length) throw BadValue("expected an address or a domain");
     auto entry = AccessEntry::parse(format("{} {} {}", effect, subject, pattern));
-    if (!entry.owner.empty() || name_of(entry.effect) != effect || name_of(entry.subject) != subject)
+    if (!entry.owner.empty() || entry.needs_spf || name_of(entry.effect) != effect || name_of(entry.subject) != subject)
         throw BadValue("expected one address or domain");
+    if (needs_spf && entry.subject != Subject::sender) throw BadValue("SPF speaks of senders, not of hosts");
     entry.owner = owner;
+    entry.needs_spf = needs_spf;
     require_loadable(entry);
     return entry;
 }

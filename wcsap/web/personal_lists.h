@@ -9,7 +9,7 @@ namespace wcsap::web {
 /// An entry from a form's words. Throws BadValue unless its line would load, and mean just that: one bad line
 /// would stop the mail of the whole site.
 AccessEntry checked_entry(std::string_view effect, std::string_view subject, std::string_view pattern,
-                          const std::string& owner);
+                          const std::string& owner, bool needs_spf = false);
 
 /// One recipient's lines in the file of personal choices. Changes throw BadValue or WriteError.
 class PersonalList {

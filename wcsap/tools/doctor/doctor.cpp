@@ -1,5 +1,7 @@
 #include "wcsap/tools/doctor/doctor.h"
 
+#include "filters/common/client_address.h"
+#include "filters/common/fields.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/errors.h"
@@ -41,6 +43,19 @@ void check_settings(Checks& checks, const Engine& engine) {
     }
 }
 
+void check_clients(Checks& checks, Store& state) {
+    const auto spared = state.get(std::string(private_client_key));
+    if (!spared.value) return;
+    const Fields fields(spared.value);
+    checks.push_back(
+        {Check::Result::warning, "clients", fields.text(1),
+         format(
+             "a client had this private address {} ago, so lists, SPF and its reverse name could not count against it",
+             describe(std::max(wall_time() - fields.time(0), 0ms))),
+         "If NAT, a container's network or a proxy hides your clients, let the mail server see their true addresses. "
+         "If this client is yours, accept it by rule. To test it anyway, set TestPrivateClients True."});
+}
+
 bool runs(const Engine& engine, std::string_view test) {
     const auto& links = engine.chain().links();
     return std::any_of(links.begin(), links.end(), [&](const auto& link) { return link.name == test; });
@@ -68,6 +83,7 @@ std::vector<Check> examine(const Service& service, const DoctorOptions& options)
     // Before anything else opens the store, so that its warnings are this check's to show.
     check_store(checks, service);
     check_log(checks, settings.general);
+    if (!settings.chain.test_private_clients) check_clients(checks, state);
     check_resolvers(checks, settings.dns);
     const bool has_dns = std::any_of(checks.begin(), checks.end(), [](const auto& check) {
         return check.topic == "resolver" && check.result != Check::Result::fault;

@@ -8,7 +8,7 @@ struct Check {
     enum class Result { ok, skipped, warning, fault };
 
     Result result = Result::ok;
-    /// Stable: "settings", "resolver", "resolver-tcp", "list", "store", "log", "saphost" or "outbound".
+    /// Stable: "settings", "resolver", "resolver-tcp", "list", "store", "log", "clients", "saphost" or "outbound".
     std::string topic;
     /// Which resolver, list, folder or host.
     std::string subject;

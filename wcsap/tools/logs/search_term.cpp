@@ -27,7 +27,7 @@ SearchTerm::SearchTerm(std::string_view text) {
 bool SearchTerm::matches_ip(std::string_view address) const {
     if (!network_) return false;
     const auto parsed = IpAddress::parse_any(address);
-    return parsed && network_->contains(*parsed);
+    return parsed && (network_->contains(*parsed) || network_->contains(parsed->before_nat64()));
 }
 
 bool SearchTerm::matches_mailbox(std::string_view address) const {

@@ -11,7 +11,7 @@ struct StateFault : std::runtime_error {
 
 /// What stands before the first colon of a key.
 inline constexpr auto state_kinds = std::to_array<std::string_view>(
-    {"cbv", "relay", "openrelay", "grey", "greytrust", "rbl", "budget", "outbound", "dns"});
+    {"cbv", "relay", "openrelay", "grey", "greytrust", "rbl", "budget", "outbound", "warned", "dns"});
 
 struct StateQuery {
     /// A whole key, or an address, domain, IP address or network that keys name. Empty: any.

@@ -8,6 +8,8 @@ namespace {
 
 using Effect = AccessEntry::Effect;
 
+constexpr std::string_view allow_if_spf = "allow-if-spf";
+
 /// The visitor, or whom the postmaster names.
 std::string owner_of(const Visit& visit) {
     auto owner = visit.request.has("for") ? account_name(visit.field("for")) : visit.account().name;
@@ -29,6 +31,7 @@ HttpReply list_form(Visit& visit, const std::string& owner, Notice notice) {
                            {"label", entry.effect == Effect::allow   ? "Allowed"
                                      : entry.effect == Effect::block ? "Blocked"
                                                                      : "Held"},
+                           {"needs_spf", entry.needs_spf},
                            {"subject", name_of(entry.subject)},
                            {"is_client", entry.subject == AccessEntry::Subject::client},
                            {"pattern", entry.pattern.empty() ? "<>" : entry.pattern}});
@@ -38,6 +41,7 @@ HttpReply list_form(Visit& visit, const std::string& owner, Notice notice) {
                        {"may_choose", filtered.has_value()},
                        {"filtered", filtered.value_or(true)},
                        {"typed", visit.field("pattern")},
+                       {"typed_spf", visit.field("effect") == allow_if_spf},
                        {"typed_block", visit.field("effect") == "block"},
                        {"typed_hold", visit.field("effect") == "quarantine"},
                        {"typed_client", visit.field("subject") == "client"},
@@ -52,7 +56,9 @@ std::string carry_out(Visit& visit, const std::string& owner) {
     const auto subject = visit.field("subject");
     const auto pattern = visit.field("pattern");
     if (action == "add") {
-        const auto entry = checked_entry(visit.field("effect"), subject, pattern, owner);
+        const bool needs_spf = visit.field("effect") == allow_if_spf;
+        const auto entry =
+            checked_entry(needs_spf ? "allow" : visit.field("effect"), subject, pattern, owner, needs_spf);
         list.add(entry);
         visit.audit("list.add", {entry.text()});
         return format("{} is on the list.", entry.pattern);
