@@ -96,9 +96,9 @@ std::string_view name_of(Effect effect) { return effect_names.of(effect); }
 std::optional<Effect> parse_effect(std::string_view name) { return effect_names.find(name); }
 
 AccessEntry AccessEntry::parse(std::string_view line) {
-    if (auto policy = parse_recipient_policy(line)) return std::move(*policy);
     auto words = split_words(line);
     const bool needs_spf = take_spf_condition(words);
+    if (auto policy = needs_spf ? std::nullopt : parse_recipient_policy(line)) return std::move(*policy);
     if (words.size() != 3 && (words.size() != 5 || !iequals(words[3], "for")))
         throw BadValue(
             R"(expected "allow|block|quarantine client|sender ENTRY [for RECIPIENT]" or "RECIPIENT =filt|=pass|=nak")");

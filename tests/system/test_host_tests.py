@@ -112,7 +112,8 @@ def test_domain(site, dns, mx, records, reply):
 @pytest.mark.parametrize("records, name, finding", [
     ({"A": "192.0.2.80"}, None, "pass"), ({"MX": "1 near.example"}, None, "pass"), ({"A": "198.51.100.1"}, "out.x.example", "pass"),
     ({"MX": "1 in.provider.example"}, "out.provider.example", "pass"),
-    ({"A": "198.51.100.1", "TXT": "v=spf1 ?all"}, "out.other.example", "mismatch"), ({"TXT": "v=spf1 +all"}, None, "skipped"),
+    ({"A": "198.51.100.1", "TXT": "v=spf1 ?all"}, "out.other.example", "mismatch"), ({"TXT": "v=spf1 +all"}, None, "mismatch"),
+    ({"TXT": "v=spf1 ip4:192.0.2.10"}, None, "skipped"),
 ])
 def test_match_guesses(site, dns, records, name, finding):
     dns.add("x.example", **records)
@@ -145,7 +146,7 @@ def test_actions(site, action, verdict):
     assert document["headers"] == (["X-WCSAP-Quarantine: RDNS: 192.0.2.10 has no reverse name"] if verdict == "quarantine" else [])
 
 
-@pytest.mark.parametrize("record, verdict, parts", [("+all", "accept", "spf.pass -4 = 1"), ("?all", "defer", "rdns.missing +3 = 5"),
+@pytest.mark.parametrize("record, verdict, parts", [("ip4:192.0.2.10", "accept", "spf.pass -4 = 1"), ("?all", "defer", "rdns.missing +3 = 5"),
                                                     ("~all", "quarantine", "spf.softfail +2 = 7"), ("-all", "reject", "spf.fail +6 = 11")])
 def test_scores_and_thresholds(site, dns, record, verdict, parts):
     dns.add("example.net", TXT=f"v=spf1 {record}")

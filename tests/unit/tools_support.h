@@ -67,6 +67,8 @@ public:
     void sleep(Millis duration) override { now_ += duration; }
 
     DnsAnswer lookup(const DnsQuestion& question, Millis patience) override {
+        // Replay presumes that the recipient has no backup MX, so here it has none.
+        if (question.name == "example.org" && question.type == DnsType::mx) return {DnsStatus::no_data};
         const auto topic = question.name + std::string(name_of(question.type));
         const auto needed = delay(topic);
         const auto took = std::min(needed, 2 * dns_timeout_);
