@@ -36,6 +36,10 @@ ConfigSource ConfigSource::locate(const std::string& named, Strings overrides, S
         ignored = warnings.emplace_back("./wcsap.ini is not used: neither you nor root own it") + "; ";
     const auto installed = installed_file();
     if (access(installed.c_str(), F_OK) == 0 || errno == EACCES) return {installed, std::move(overrides)};
+    // The original is run from the folder above its own.
+    if (const auto below = resolve_path(".", "wcsap/wcsap.ini");
+        is_trustworthy(folder_of(below)) && is_trustworthy(below))
+        return {below, std::move(overrides)};
     if (overrides.empty())
         throw ConfigError(
             ignored + "no settings file: give --config FILE, set WCSAP_CONFIG, or create ./wcsap.ini or " + installed);

@@ -15,12 +15,24 @@ struct Written {
     const std::string& folder;
 };
 
+/// What may be shown of a value.
+struct Disclosure {
+    std::string name;
+    bool holds_secret = false;
+};
+
 struct Kind {
     static constexpr bool repeats = false;
     /// Names a file, a folder or a program.
     static constexpr bool is_path = false;
     /// May hold a key or a password.
     static constexpr bool is_secret = false;
+    /// For a secret kind that can tell which values hold one, and how to name them.
+    static constexpr Disclosure (*disclose)(std::string_view value) = nullptr;
+    /// For a duration: what a number without a unit counts.
+    static constexpr Millis bare_unit{};
+    /// Says when held mail or logs are discarded, with 0 for never.
+    static constexpr bool deletes = false;
 };
 
 std::int64_t parse_number(std::string_view text, std::int64_t least, std::int64_t most);
@@ -42,13 +54,25 @@ using Points = Number<-1000, 1000>;
 /// How long something is kept; may be zero.
 struct Lifetime : Kind {
     static constexpr std::string_view label = "duration";
-    static Millis parse(Written value) { return parse_duration(value.text, 1s, 0ms, 3650 * 24h); }
+    static constexpr Millis bare_unit = 1s;
+    static Millis parse(Written value) { return parse_duration(value.text, bare_unit, 0ms, 3650 * 24h); }
+};
+
+/// How long mail is kept.
+struct KeepTime : Lifetime {
+    static constexpr bool deletes = true;
+};
+
+/// How long logs are kept.
+struct KeepDays : Number<0, 36500> {
+    static constexpr bool deletes = true;
 };
 
 /// How long something is waited for.
 template <int BareUnitMs = 1000> struct Wait : Kind {
     static constexpr std::string_view label = "duration";
-    static Millis parse(Written value) { return parse_duration(value.text, Millis(BareUnitMs), 1ms, 1h); }
+    static constexpr Millis bare_unit{BareUnitMs};
+    static Millis parse(Written value) { return parse_duration(value.text, bare_unit, 1ms, 1h); }
 };
 
 /// Bytes, with an optional K, M or G (powers of 1024).

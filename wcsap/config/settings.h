@@ -37,8 +37,14 @@ struct Settings {
     std::string file;
     /// The keys that were given, as the table spells them, with their values as written.
     std::vector<std::pair<std::string_view, std::string>> given;
+    /// Where each of those stands, in the same order: "file:line" or "--set".
+    Strings places;
+    /// Whether some key is unknown but close to a known one, so that a line probably misses its aim.
+    bool has_misspelt_key = false;
 
     [[nodiscard]] bool was_given(std::string_view key) const;
+    /// Of the line that counts, or the first of a repeating key. For a key that was not given, the file.
+    [[nodiscard]] std::string place_of(std::string_view key) const;
 };
 
 } // namespace wcsap

@@ -1,6 +1,6 @@
 #include "wcsap/config/settings_reader.h"
 
-#include "wcsap/config/table.h"
+#include "wcsap/config/settings_builder.h"
 #include "wcsap/core/format.h"
 
 #include <algorithm>
@@ -19,8 +19,8 @@ struct Assignment {
 /// Gives inih `Key=Value` for each `Key Value` line, and keeps the line numbers that it does not report.
 class IniFeed {
 public:
-    IniFeed(std::string_view text, const std::string& name) {
-        for_each_line(text, name, [&](std::string_view line, int number) {
+    IniFeed(std::string_view text, const std::string& name, LoadContext& context) {
+        context.for_each_line(text, name, [&](std::string_view line, int number) {
             line = trim(line);
             if (!line.empty() && line.front() != ';' && line.front() != '#')
                 lines_.emplace_back(with_equals(line), number);
@@ -32,8 +32,9 @@ public:
             ini_max_line = max_line_length + 8;
             ini_stop_on_first_error = true;
         });
-        if (ini_parse_stream(next_line, this, take, this) != 0)
-            throw ConfigError(format("{}:{}: expected Key Value or a [section]", name, line_number()));
+        // Each further round goes on from the line after the bad one.
+        while (ini_parse_stream(next_line, this, take, this) > 0)
+            context.fail(format("{}:{}: expected Key Value or a [section]", name, line_number()));
     }
 
     std::vector<Assignment> assignments;
@@ -58,76 +59,30 @@ private:
 
     static int take(void* self, const char* /*section*/, const char* key, const char* value) {
         auto& feed = *static_cast<IniFeed*>(self);
+        if (*key == '\0') return 0;
         feed.assignments.push_back({key, value, feed.line_number()});
-        return *key != '\0' ? 1 : 0;
+        return 1;
     }
 
     std::vector<std::pair<std::string, int>> lines_;
     std::size_t next_ = 0;
 };
 
-bool is_obsolete(std::string_view word) {
-    return iequals(word, "CEP") || iequals(word, "DMP") || iequals(word, "EnableCEPCheck") ||
-           iequals(word, "EnableDMPCheck");
+Settings settings_from(std::string_view text, const ConfigSource& source, LoadContext& context) {
+    SettingsBuilder builder(source.file, context);
+    const IniFeed feed(text, source.file, context);
+    for (const auto& [key, value, line] : feed.assignments) builder.set(key, value, format("{}:{}", source.file, line));
+    builder.begin_overrides();
+    for (const std::string_view assignment : source.overrides) {
+        const auto equals = assignment.find('=');
+        if (equals == std::string_view::npos) throw UsageError("--set takes Key=Value");
+        if (assignment.size() > max_line_length)
+            context.fail(format("--set: longer than {} bytes", max_line_length));
+        else
+            builder.set(trim(assignment.substr(0, equals)), assignment.substr(equals + 1), "--set");
+    }
+    return builder.finish();
 }
-
-std::vector<std::string_view> all_keys() {
-    std::vector<std::string_view> keys;
-    for (const auto& group : setting_groups())
-        for (const auto& row : group.rows) keys.push_back(row.key);
-    return keys;
-}
-
-class SettingsBuilder {
-public:
-    SettingsBuilder(const std::string& file, Strings& warnings) : folder_(folder_of(file)), warnings_(warnings) {
-        settings_.file = file;
-    }
-
-    void set(std::string_view key, std::string_view value, const std::string& place) {
-        const auto* row = find_setting(key);
-        if (row == nullptr) {
-            warnings_.push_back(
-                is_obsolete(key) ? format("{}: {} is obsolete and is ignored", place, key)
-                                 : format("{}: unknown setting {}{}", place, excerpt(key), suggest(key, all_keys())));
-            return;
-        }
-        if (row->key == "CheckingOrder")
-            for (const auto word : tokens(value, " \t,"))
-                if (is_obsolete(word))
-                    warnings_.push_back(format("{}: the {} test is obsolete and is ignored", place, word));
-        value = without_quotes(trim(value));
-        const bool repeated = std::find(in_this_source_.begin(), in_this_source_.end(), row) != in_this_source_.end();
-        try {
-            row->assign(settings_, {value, folder_}, repeated);
-        } catch (const BadValue& fault) {
-            // A comment needs a blank before it only where the ";" could belong to the value.
-            if (const auto comment = value.find(';', 1); comment != std::string_view::npos)
-                return set(key, value.substr(0, comment), place);
-            throw ConfigError(
-                format("{}: {}{}: {}", place, row->key, row->is_secret ? "" : " " + excerpt(value), fault.what()));
-        }
-        if (!repeated) in_this_source_.push_back(row);
-        if (!repeated || !row->repeats)
-            std::erase_if(settings_.given, [&](const auto& entry) { return entry.first == row->key; });
-        settings_.given.emplace_back(row->key, value);
-    }
-
-    void begin_overrides() { in_this_source_.clear(); }
-
-    Settings finish() {
-        for (const auto& group : setting_groups())
-            for (const auto& row : group.rows)
-                if (!settings_.was_given(row.key)) row.assign(settings_, {row.default_text, folder_}, false);
-        return std::move(settings_);
-    }
-
-private:
-    Settings settings_;
-    std::string folder_;
-    Strings& warnings_;
-    std::vector<const SettingSpec*> in_this_source_;
-};
 
 } // namespace
 
@@ -135,23 +90,21 @@ bool Settings::was_given(std::string_view key) const {
     return std::any_of(given.begin(), given.end(), [&](const auto& entry) { return entry.first == key; });
 }
 
+std::string Settings::place_of(std::string_view key) const {
+    for (std::size_t i = 0; i < given.size(); ++i)
+        if (given[i].first == key) return places[i];
+    return file.empty() ? "--set" : file;
+}
+
 Settings parse_settings(std::string_view text, const ConfigSource& source, Strings& warnings) {
-    SettingsBuilder builder(source.file, warnings);
-    const IniFeed feed(text, source.file);
-    for (const auto& [key, value, line] : feed.assignments) builder.set(key, value, format("{}:{}", source.file, line));
-    builder.begin_overrides();
-    for (const std::string_view assignment : source.overrides) {
-        const auto equals = assignment.find('=');
-        if (equals == std::string_view::npos) throw UsageError("--set takes Key=Value");
-        if (assignment.size() > max_line_length)
-            throw ConfigError(format("--set: longer than {} bytes", max_line_length));
-        builder.set(trim(assignment.substr(0, equals)), assignment.substr(equals + 1), "--set");
-    }
-    return builder.finish();
+    LoadContext context;
+    auto settings = settings_from(text, source, context);
+    warnings.insert(warnings.end(), context.warnings.begin(), context.warnings.end());
+    return settings;
 }
 
 Settings load_settings(const ConfigSource& source, LoadContext& context) {
-    return parse_settings(source.file.empty() ? "" : context.read_text(source.file), source, context.warnings);
+    return settings_from(source.file.empty() ? "" : context.read_text(source.file), source, context);
 }
 
 } // namespace wcsap

@@ -12,8 +12,8 @@ struct ConfigSource {
     /// `Key=Value` each. They act as further lines, except that they start a list key afresh.
     Strings overrides{};
 
-    /// Takes `named`, else $WCSAP_CONFIG, else a trustworthy ./wcsap.ini, else the installed file.
-    /// Throws ConfigError if there is none and no override either.
+    /// Takes `named`, else $WCSAP_CONFIG, else a trustworthy ./wcsap.ini, else the installed file, else a
+    /// trustworthy ./wcsap/wcsap.ini. Throws ConfigError if there is none and no override either.
     static ConfigSource locate(const std::string& named, Strings overrides, Strings& warnings);
 };
 

@@ -16,6 +16,10 @@ struct SettingSpec {
     bool repeats;
     bool is_path;
     bool is_secret;
+    /// These three are as in kinds::Kind. `disclose` may be null, and throws BadValue.
+    kinds::Disclosure (*disclose)(std::string_view value);
+    Millis bare_unit;
+    bool deletes;
     /// `append` adds to a repeating key's list; otherwise the value is replaced.
     void (*assign)(Settings&, kinds::Written, bool append);
 };
@@ -34,7 +38,9 @@ constexpr SettingSpec setting(std::string_view key, std::string_view default_tex
             if (append && !value.empty()) value.insert(value.begin(), target.begin(), target.end());
         target = std::move(value);
     };
-    return {key, default_text, help, Kind::label, Kind::repeats, Kind::is_path, Kind::is_secret, assign};
+    return {key,           default_text,    help,           Kind::label,     Kind::repeats,
+            Kind::is_path, Kind::is_secret, Kind::disclose, Kind::bare_unit, Kind::deletes,
+            assign};
 }
 
 /// The whole table. Each group's rows are in sections/.

@@ -95,6 +95,11 @@ std::string decode_text(std::string bytes, const std::string& name) {
 
 void for_each_line(std::string_view text, const std::string& name,
                    const std::function<void(std::string_view, int)>& visit) {
+    LoadContext().for_each_line(text, name, visit);
+}
+
+void LoadContext::for_each_line(std::string_view text, const std::string& name,
+                                const std::function<void(std::string_view, int)>& visit) {
     for (int number = 1; !text.empty(); ++number) {
         const auto line = text.substr(0, text.find('\n'));
         text.remove_prefix(std::min(text.size(), line.size() + 1));
@@ -103,8 +108,25 @@ void for_each_line(std::string_view text, const std::string& name,
                 throw BadValue(format("the line is longer than {} bytes", max_line_length));
             visit(line, number);
         } catch (const BadValue& fault) {
-            throw ConfigError(format("{}:{}: {}", name, number, fault.what()));
+            fail(format("{}:{}: {}", name, number, fault.what()));
+        } catch (const ConfigError& fault) {
+            fail(fault.what());
         }
+    }
+}
+
+void LoadContext::fail(std::string message) {
+    // A wrong file could give one for each of a million lines.
+    constexpr std::size_t most_errors = 200;
+    if (!keeps_going) throw ConfigError(message);
+    if (errors.size() < most_errors) errors.push_back(std::move(message));
+}
+
+void LoadContext::attempt(const std::function<void()>& work) {
+    try {
+        work();
+    } catch (const ConfigError& fault) {
+        fail(fault.what());
     }
 }
 

@@ -41,6 +41,17 @@ struct LoadContext {
     /// What is allowed but probably not meant, each beginning with "file:line: ". Shown only when a set-up is reviewed.
     Strings remarks{};
     std::vector<Source> sources{};
+    /// To name every error at once, loading notes them in `errors` and goes on. What it builds must not judge mail.
+    bool keeps_going = false;
+    Strings errors{};
+
+    /// Throws ConfigError, or notes the error if loading keeps going.
+    void fail(std::string message);
+    /// Does the same with a ConfigError from `work`.
+    void attempt(const std::function<void()>& work);
+    /// Like the free function, but each line is an attempt of its own.
+    void for_each_line(std::string_view text, const std::string& name,
+                       const std::function<void(std::string_view, int)>& visit);
 
     /// Notes the file as a source, whether it exists or not.
     std::optional<FileStamp> watch(const std::string& path);

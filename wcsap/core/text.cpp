@@ -7,6 +7,7 @@
 #include <charconv>
 #include <numeric>
 #include <unistr.h>
+#include <utility>
 
 namespace wcsap {
 namespace {
@@ -23,18 +24,33 @@ bool is_harmless(ucs4_t character) {
     return !control && !layout && character != 0xfffe && character != 0xffff;
 }
 
+/// Two letters in the wrong order count as one slip.
 std::size_t edit_distance(std::string_view left, std::string_view right) {
     std::vector<std::size_t> row(right.size() + 1);
     std::iota(row.begin(), row.end(), 0);
-    for (const char letter : left) {
-        std::size_t diagonal = row[0]++;
-        for (std::size_t i = 1; i < row.size(); ++i) {
-            const std::size_t replaced = diagonal + (to_lower(letter) == to_lower(right[i - 1]) ? 0 : 1);
-            diagonal = row[i];
-            row[i] = std::min({replaced, row[i] + 1, row[i - 1] + 1});
+    auto above = row;
+    for (std::size_t l = 0; l < left.size(); ++l) {
+        const auto two_above = std::exchange(above, row);
+        ++row[0];
+        for (std::size_t r = 0; r < right.size(); ++r) {
+            row[r + 1] = std::min({above[r] + (left[l] == right[r] ? 0 : 1), above[r + 1] + 1, row[r] + 1});
+            if (l > 0 && r > 0 && left[l] == right[r - 1] && left[l - 1] == right[r])
+                row[r + 1] = std::min(row[r + 1], two_above[r - 1] + 1);
         }
     }
     return row.back();
+}
+
+/// How far a wrong word is from a name; nothing if it is another word altogether.
+std::optional<std::size_t> distance_if_near(std::string_view wrong, std::string_view name) {
+    constexpr std::size_t most_slips = 2;
+    const auto distance = edit_distance(wrong, name);
+    if (distance < wrong.size() && distance <= std::clamp<std::size_t>((wrong.size() + 1) / 3, 1, most_slips))
+        return distance;
+    // More than that is near only if letters were just left out, or just added.
+    const auto [shorter, longer] = std::minmax({wrong.size(), name.size()});
+    return shorter >= 4 && distance == longer - shorter && 3 * distance <= 2 * shorter ? std::optional(distance)
+                                                                                       : std::nullopt;
 }
 
 } // namespace
@@ -187,12 +203,12 @@ std::string printable_utf8(std::string_view text) {
 std::string excerpt(std::string_view text) { return '"' + printable(text, 80) + '"'; }
 
 std::string suggest(std::string_view wrong, const std::vector<std::string_view>& names) {
-    wrong = wrong.substr(0, 64);
+    const auto typed = lowercase(wrong.substr(0, 64));
     std::string_view nearest;
-    std::size_t least = std::max<std::size_t>(2, wrong.size() / 2) + 1;
+    auto least = std::string::npos;
     for (const auto name : names) {
-        if (const auto distance = edit_distance(wrong, name); distance < least) {
-            least = distance;
+        if (const auto distance = distance_if_near(typed, lowercase(name)); distance && *distance < least) {
+            least = *distance;
             nearest = name;
         }
     }

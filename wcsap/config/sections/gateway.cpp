@@ -205,8 +205,8 @@ constexpr std::array rows{
                              "Unless off, the gateway asks RBL's block lists after the message, with this action."),
     row<Wait<>, &G::scan_wait>("ScanWaitTime", "2m", "The wait for clamd, and for Bogofilter. Then mail is deferred."),
 
-    row<Lifetime, &G::held_lifetime>("QuarantineKeepTime", "0", "Mail held for this long is junked. 0: never."),
-    row<Lifetime, &G::junk_lifetime>("JunkKeepTime", "30d", "Mail junked for this long is deleted. 0: never."),
+    row<KeepTime, &G::held_lifetime>("QuarantineKeepTime", "0", "Mail held for this long is junked. 0: never."),
+    row<KeepTime, &G::junk_lifetime>("JunkKeepTime", "30d", "Mail junked for this long is deleted. 0: never."),
 };
 
 } // namespace

@@ -75,6 +75,10 @@ struct Site : Kind {
     static constexpr std::string_view label = "zone and options";
     static constexpr bool is_secret = true;
     static RblSite parse(Written value) { return RblSite::parse(value.text); }
+    static Disclosure disclose(std::string_view value) {
+        const auto site = RblSite::parse(value);
+        return {site.name, !site.secret.empty()};
+    }
 };
 
 template <class Value, auto Member> constexpr auto rbl = setting<Value, &Settings::rbl, Member>;
