@@ -4,6 +4,7 @@
 #include "wcsap/engine/service.h"
 #include "wcsap/log/log_format.h"
 
+#include <algorithm>
 #include <csignal>
 #include <sys/time.h>
 #include <unistd.h>
@@ -42,7 +43,7 @@ int run_check(const Invocation& invocation) {
     const int debug_level = Envelope::parse(request).debug_level;
     const bool xml = request.flag(Parameter::xml);
     if (request.flag(Parameter::json) && xml) throw UsageError("give XML=1 or JSON=1, not both");
-    const auto engine = invocation.load_engine();
+    const auto engine = invocation.load_engine_or_stand_in(Engine::Indexes::on_disk);
     const Service service(engine, Service::Stores::open(engine->settings()));
     const auto record = [&] {
         const Watchdog watchdog(request, engine->settings().chain.total_wait, engine->settings().chain.monitor);
@@ -52,9 +53,13 @@ int run_check(const Invocation& invocation) {
     print(render(record));
     if (invocation.has("--headers") && !xml && !request.flag(Parameter::json))
         for (const auto& header : record.headers) print(header + '\n');
+    const auto& errors = engine->loaded().errors;
+    for (const auto& error : errors) print_diagnostic(error);
     print_warnings(engine->loaded().warnings);
-    print_warnings(record.warnings);
+    for (const auto& warning : record.warnings)
+        if (std::find(errors.begin(), errors.end(), warning) == errors.end()) print_warnings({warning});
     if (debug_level > 0) write_all(STDERR_FILENO, format_block(record, debug_level));
+    if (!engine->is_whole() && record.verdict.refuses()) return exit_config;
     return record.verdict.action == Action::reject  ? exit_reject
            : record.verdict.action == Action::defer ? exit_defer
                                                     : exit_ok;

@@ -4,6 +4,8 @@
 #include "wcsap/config/file.h"
 #include "wcsap/config/kinds.h"
 #include "wcsap/log/daily_log.h"
+#include "wcsap/program/hints.h"
+#include "wcsap/tools/logs/input_file.h"
 
 #include <cerrno>
 #include <cstdlib>
@@ -20,11 +22,26 @@ bool is_capable_terminal(int fd) {
     return isatty(fd) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
 }
 
+/// By its name or its beginning, which may be the end of a block that was cut off.
+bool may_be_a_log(const std::string& path) {
+    constexpr std::size_t enough = std::size_t{1} << 20;
+    if (!DailyLog::date_of(path).empty()) return true;
+    std::string start = "\n";
+    const auto has_call = [&] { return contains(start, "\ncall "); };
+    const auto fault = tools::read_input(path, [&](std::string_view bytes, std::int64_t /*offset*/) {
+        start += bytes;
+        return start.size() < enough && !has_call();
+    });
+    return fault || start.size() == 1 || start.size() >= enough || has_call();
+}
+
 Strings logs_at(const std::string& path) {
     if (path == "-") return {path};
     struct stat status {};
     if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0)
-        throw UsageError(format("cannot read {}: {}", path, error_text(errno)));
+        throw UsageError(format("cannot read {}: {}{}", path, error_text(errno), hint_for_operand(path)));
+    if (S_ISREG(status.st_mode) && !may_be_a_log(path))
+        throw UsageError(format("{} is not a log of wcsap{}", path, hint_for_operand(path)));
     return S_ISDIR(status.st_mode) ? DailyLog(path, 0).files() : Strings{path};
 }
 
@@ -50,6 +67,16 @@ std::size_t number_option(const Invocation& invocation, std::string_view name, s
     if (!invocation.has(name)) return usual;
     return static_cast<std::size_t>(
         reading(name, [&] { return kinds::parse_number(invocation.value(name), 0, most); }));
+}
+
+std::shared_ptr<const Engine> load_despite_errors(const Invocation& invocation) {
+    auto engine = invocation.load_engine_or_stand_in(Engine::Indexes::in_memory);
+    for (const auto& error : engine->loaded().errors) {
+        // The operator can mend this one at once, and the output might mislead without it.
+        if (error.starts_with("--set")) throw ConfigError(error);
+        print_warnings({error + " (going on without the rules and lists)"});
+    }
+    return engine;
 }
 
 tools::LogSelection select_logs(const Invocation& invocation, const Settings& settings, const Strings& named) {

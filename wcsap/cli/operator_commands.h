@@ -46,6 +46,9 @@ template <class Work> auto reading(std::string_view what, Work work) {
 
 std::size_t number_option(const Invocation& invocation, std::string_view name, std::size_t usual, std::int64_t most);
 
+/// For the tools that need only to find the logs or the store, which are most wanted when the set-up is broken.
+std::shared_ptr<const Engine> load_despite_errors(const Invocation& invocation);
+
 /// The files and folders that are named, else LogDir, within --since and --until. Throws UsageError.
 tools::LogSelection select_logs(const Invocation& invocation, const Settings& settings, const Strings& named);
 

@@ -8,9 +8,9 @@ namespace wcsap::cli {
 namespace {
 
 int run_policy(const Invocation& invocation) {
-    Runtime runtime(invocation.load_engine(), print_diagnostic);
+    Runtime runtime(invocation.load_engine_or_stand_in(Engine::Indexes::on_disk), print_diagnostic);
     PolicyService(runtime).serve({.input = STDIN_FILENO, .output = STDOUT_FILENO});
-    return exit_ok;
+    return runtime.service()->engine().is_whole() ? exit_ok : exit_config;
 }
 
 void print_fault(const Invocation& /*invocation*/, const Verdict& verdict) {

@@ -1,4 +1,7 @@
 #include "wcsap/cli/operator_commands.h"
+#include "wcsap/config/setting_names.h"
+#include "wcsap/config/table.h"
+#include "wcsap/engine/review/review.h"
 
 namespace wcsap::cli {
 namespace {
@@ -6,16 +9,26 @@ namespace {
 constexpr int exit_changed = 1;
 constexpr int exit_undetermined = 2;
 
+/// Otherwise "0 changed" would pass for a trial of the setting that was meant.
+void require_known_keys(const Strings& overrides) {
+    for (const std::string_view assignment : overrides)
+        if (const auto key = trim(assignment.substr(0, assignment.find('=')));
+            find_setting(key) == nullptr && !is_obsolete_setting(key))
+            throw UsageError(format("--set: unknown setting {}{}", excerpt(key), suggest_setting(key)));
+}
+
 int run_replay(const Invocation& invocation) {
     const auto examples = number_option(invocation, "--examples", 5, 100'000);
+    require_known_keys(invocation.overrides);
     const auto engine = invocation.load_engine(Engine::Indexes::in_memory);
-    print_warnings(engine->loaded().warnings);
+    print_warnings(remarks_on(*engine));
     const auto result = over_logs(select_logs(invocation, engine->settings(), invocation.operands),
                                   [&](const auto& logs) { return tools::replay(*engine, logs, examples); });
     print_result(invocation, result);
     if (!invocation.has("--check")) return exit_ok;
     if (result.changed > 0) return exit_changed;
-    const bool sure = result.calls > 0 && result.undetermined == 0 && result.log.warnings().empty();
+    const bool sure = result.calls > 0 && result.undetermined == 0 && result.log.warnings().empty() &&
+                      !engine->settings().has_misspelt_key;
     return sure ? exit_ok : exit_undetermined;
 }
 

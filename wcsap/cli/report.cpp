@@ -7,7 +7,7 @@ int run_report(const Invocation& invocation) {
     const bool html = invocation.has("--html");
     if (html && invocation.has(json_option.name)) throw UsageError("give --html or --json, not both");
     const auto top = number_option(invocation, "--top", 10, 1000);
-    const auto engine = invocation.load_engine(Engine::Indexes::in_memory);
+    const auto engine = load_despite_errors(invocation);
     print_warnings(engine->loaded().warnings);
     const auto report = over_logs(select_logs(invocation, engine->settings(), invocation.operands),
                                   [&](const auto& logs) { return tools::make_report(*engine, logs, top); });

@@ -11,7 +11,7 @@ int run_why(const Invocation& invocation) {
     if (operands.empty()) throw UsageError("name a call's id, an address, a domain, an IP address or a network");
     const tools::Search search{operands.front(), invocation.has("--refused"),
                                number_option(invocation, "--limit", 50, highest_limit)};
-    const auto engine = invocation.load_engine(Engine::Indexes::in_memory);
+    const auto engine = load_despite_errors(invocation);
     const auto found =
         over_logs(select_logs(invocation, engine->settings(), {operands.begin() + 1, operands.end()}),
                   [&](const auto& logs) { return reading("TEXT", [&] { return tools::find_calls(logs, search); }); });

@@ -56,7 +56,7 @@ void SettingsBuilder::note_unknown(std::string_view key, std::string_view value,
     for (const auto& group : setting_groups())
         for (const auto& row : group.rows)
             if (row.deletes && (contains(hint, row.key) || may_mean_keep_setting(key, row.key)))
-                contested_.emplace_back(&row, format("{}: {} may be meant for {}", place, excerpt(key), row.key));
+                contested_.emplace_back(&row, format("{}: this line may be meant for {}", place, row.key));
 }
 
 void SettingsBuilder::note_repeat(const SettingSpec& row, std::string_view value, const std::string& place) {

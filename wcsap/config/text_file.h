@@ -40,6 +40,8 @@ struct LoadContext {
     Strings warnings{};
     /// What is allowed but probably not meant, each beginning with "file:line: ". Shown only when a set-up is reviewed.
     Strings remarks{};
+    /// Remarks that cost time to find, and so are worked out only by a review.
+    std::vector<std::function<Strings()>> reviews{};
     std::vector<Source> sources{};
     /// To name every error at once, loading notes them in `errors` and goes on. What it builds must not judge mail.
     bool keeps_going = false;

@@ -7,6 +7,7 @@ namespace wcsap {
 struct ChainSettings {
     Millis total_wait{};
     bool monitor = false;
+    bool soft_reject = false;
     bool explain_refusals = true;
     bool skip_listed_by_caller = true;
     bool test_private_clients = false;

@@ -1,6 +1,6 @@
-#include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/daemon/serve.h"
+#include "wcsap/engine/review/review.h"
 #include "wcsap/gateway/gateway_files.h"
 
 namespace wcsap {
@@ -9,11 +9,12 @@ namespace {
 int check_files(const cli::Invocation& invocation) {
     LoadContext context;
     const auto source = ConfigSource::locate(invocation.config_file, invocation.overrides, context.warnings);
-    const auto settings = load_settings(source, context).gateway;
-    if (const auto errors = gateway::GatewayFiles().refresh(settings); !errors.empty())
-        throw ConfigError(join(errors, "; "));
+    const auto all = load_settings(source, context);
+    const auto& settings = all.gateway;
+    if (const auto errors = gateway::GatewayFiles().refresh(settings); !errors.empty()) throw SetupErrors(errors, {});
     for (const auto& path : {settings.certificate, settings.key, settings.users_file, settings.content_rules})
         if (!path.empty()) cli::print(format("ok: {}\n", printable_utf8(path)));
+    cli::print(enforcement_of(all) + '\n');
     return cli::exit_ok;
 }
 

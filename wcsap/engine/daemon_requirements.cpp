@@ -56,9 +56,17 @@ void require_web_settings(const WebSettings& settings, const Endpoint& listen) {
                                  listen.text()));
 }
 
+Strings daemon_errors(const Engine& engine) {
+    const auto& settings = engine.settings();
+    LoadContext context{.keeps_going = true};
+    if (const auto& listen = settings.web.listen) context.attempt([&] { require_web_settings(settings.web, *listen); });
+    if (const auto& listen = settings.gateway.listen)
+        context.attempt([&] { require_working_gateway(engine, *listen); });
+    return context.errors;
+}
+
 void require_working_daemon(const Engine& engine) {
-    if (const auto& web = engine.settings().web; web.listen) require_web_settings(web, *web.listen);
-    if (const auto& listen = engine.settings().gateway.listen) require_working_gateway(engine, *listen);
+    if (const auto errors = daemon_errors(engine); !errors.empty()) throw ConfigError(join(errors, "; "));
 }
 
 } // namespace wcsap

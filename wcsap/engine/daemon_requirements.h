@@ -14,5 +14,7 @@ void require_working_gateway(const Engine& engine, const Endpoint& listen);
 void require_web_settings(const WebSettings& settings, const Endpoint& listen);
 /// All of it, for whichever of GatewayListen and WebListen is set.
 void require_working_daemon(const Engine& engine);
+/// The same, but it gives the errors and throws none.
+Strings daemon_errors(const Engine& engine);
 
 } // namespace wcsap

@@ -1,6 +1,7 @@
 #include "wcsap/engine/metrics.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 
 namespace wcsap {
 
@@ -11,6 +12,7 @@ void Metrics::count_call(const CallRecord& record) {
     const std::lock_guard lock(mutex_);
     ++series_[series];
     series_["wcsap_warnings_total"] += static_cast<std::int64_t>(record.warnings.size());
+    if (was_softened(record)) ++series_["wcsap_soft_rejects_total"];
     ++calls_;
     total_time_ += record.took;
     for (std::size_t i = 0; i < bucket_limits.size(); ++i) calls_within_[i] += record.took <= bucket_limits[i] ? 1 : 0;

@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/review/review.h"
 #include "wcsap/net/smtp_client.h"
 #include "wcsap/store/memory_store.h"
 
@@ -21,7 +22,11 @@ Runtime::Runtime(std::shared_ptr<const Engine> engine, Diagnostic diagnostic, Re
 
 void Runtime::adopt(std::shared_ptr<const Engine> engine) {
     if (requirement_) requirement_(*engine);
-    for (const auto& warning : engine->loaded().warnings) inform("warning: " + warning);
+    // spawn(8) starts many short processes, which would each say it all again.
+    for (const auto& remark : requirement_ ? remarks_on(*engine) : engine->loaded().warnings)
+        inform("warning: " + remark);
+    for (const auto& error : engine->loaded().errors) inform(error);
+    if (requirement_) inform(enforcement_of(engine->settings()));
     watched_ = engine->loaded();
     auto name = engine->settings().daemon.local_name;
     if (const auto machine = TcpDialer().host_name(); name.empty() && contains(machine, ".")) name = machine;
@@ -47,12 +52,8 @@ CallRecord Runtime::decide(Request request, const std::string& front_end, const 
     }
     CallRecord record;
     const auto fail = [&](std::string_view kind, const std::exception& fault) {
-        record = {.id = new_call_id(),
-                  .started = wall_time(),
-                  .front_end = front_end,
-                  .request = request,
-                  .warnings = {fault.what()}};
-        (current->settings().chain.monitor ? record.withheld.emplace() : record.verdict) = Verdict::local_fault(kind);
+        record = current->record_of_fault(request, kind, {fault.what()});
+        record.front_end = front_end;
     };
     try {
         record = current->decide(request, front_end, earlier);
@@ -88,7 +89,7 @@ std::optional<std::string> Runtime::reload_locked() {
     const auto source = service()->engine().source();
     LoadContext context;
     try {
-        adopt(std::make_shared<const Engine>(source, context));
+        adopt(load_naming_all_errors(source, context));
         metrics_.add(R"(wcsap_reloads_total{result="ok"})");
         inform("settings reloaded");
         return std::nullopt;

@@ -13,7 +13,7 @@ public:
     /// Throws ConfigError for settings that load, but that this process cannot work with.
     using Requirement = std::function<void(const Engine&)>;
 
-    /// Throws ConfigError.
+    /// With a requirement it is a daemon's, and reviews each set-up that it adopts. Throws ConfigError.
     Runtime(std::shared_ptr<const Engine> engine, Diagnostic diagnostic, Requirement requirement = {});
 
     /// Hold on to it for one request or message, so that a reload cannot change the settings halfway.

@@ -30,9 +30,12 @@ public:
                                     const std::vector<TestReport>& earlier = {}) const;
     /// Without a log entry.
     [[nodiscard]] CallRecord judge(const Envelope& envelope) const;
+    /// A call that a fault on our side keeps from being judged: a 451, which Monitor withholds.
+    [[nodiscard]] CallRecord record_of_fault(const Request& request, std::string_view kind, Strings causes) const;
     /// Runs `work` against the live world, without a log entry. The stores' warnings are added to its record.
     CallRecord run_live(const std::function<CallRecord(World, std::string id)>& work) const;
-    /// If the log cannot be written, adds a warning to the record.
+    /// Applies SoftReject first, so that the log holds what the client is told. If the log cannot be written, adds a
+    /// warning to the record.
     void log(CallRecord& record, int debug_level = 0) const;
 
 private:

@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/program/hints.h"
 #include "wcsap/program/manual.h"
 
 #include <algorithm>
@@ -16,17 +17,66 @@ bool is_flag(Parameter parameter) {
            parameter == Parameter::rbl;
 }
 
+bool names_subcommand(const Program& program, std::string_view word) {
+    return !word.empty() && std::any_of(program.subcommands.begin(), program.subcommands.end(),
+                                        [&](const auto& subcommand) { return subcommand.name == word; });
+}
+
 std::string unknown_word(const Program& program, std::string_view word, std::string_view name) {
-    if (contains(word, "=")) return format("unknown parameter {}{}", excerpt(name), suggest(name, parameter_names()));
+    if (contains(word, "=")) return format("unknown parameter {}{}", excerpt(name), hint_for_name(name));
+    if (names_subcommand(program, word))
+        return format("the subcommand comes first: {} {} NAME=value...", program.name, word);
     std::vector<std::string_view> names;
     for (const auto& subcommand : program.subcommands) names.push_back(subcommand.name);
-    return format("{} is neither a subcommand nor NAME=value{}", excerpt(word), suggest(word, names));
+    auto hint = suggest(word, names);
+    if (hint.empty()) hint = hint_for_operand(word);
+    if (hint.empty()) hint = hint_for_name(word);
+    return format("{} is neither a subcommand nor NAME=value{}", excerpt(word), hint);
+}
+
+/// Makes one word of each `NAME = value`, as the original's description writes it, and of `NAME =value` and
+/// `NAME= value`.
+Strings without_blanks_around_equals(const Program& program, const Strings& words) {
+    const auto at = [&](std::size_t i) { return i < words.size() ? std::string_view(words[i]) : ""; };
+    const auto names_parameter = [&](std::string_view word) {
+        return find_parameter(word.substr(word.starts_with('/') ? 1 : 0)).has_value();
+    };
+    Strings joined;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+        auto& word = joined.emplace_back(words[i]);
+        const auto next = at(i + 1);
+        const auto equals = word.find('=');
+        const auto name = std::string(trim(word.substr(0, equals)));
+        if (word.starts_with("--") && equals == std::string::npos &&
+            (takes_value(word) || (find_parameter(word.substr(2)) && !is_flag(*find_parameter(word.substr(2)))))) {
+            if (++i < words.size()) joined.emplace_back(next); // A value, whatever it looks like.
+        } else if (!names_parameter(name)) {
+            continue;
+        } else if (equals == std::string::npos && next.starts_with('=')) {
+            word = name + words[++i];
+            // The null sender leaves no word behind its "=".
+            const bool is_left_out = (names_parameter(at(i + 1)) && at(i + 2).starts_with('=')) ||
+                                     (iequals(name, "FROM") && takes_value(at(i + 1)));
+            if (next == "=" && !is_left_out) word += at(++i);
+        } else if (equals != std::string::npos && equals > name.size()) {
+            word = format("{}={}", name, trim(std::string_view(word).substr(equals + 1)));
+        } else if (equals + 1 == word.size() && !next.empty() && !contains(next, "=") && !next.starts_with('-') &&
+                   !names_parameter(next) && !names_subcommand(program, next)) {
+            word += words[++i];
+        }
+    }
+    return joined;
 }
 
 } // namespace
 
 Arguments::Arguments(const Program& program, Strings words)
     : program_(program), words_(std::move(words)), subcommand_(program.subcommands.front()) {
+    // "help why" is "why --help".
+    if (!words_.empty() && (iequals(words_.front(), "help") || words_.front() == "/?" || words_.front() == "-?")) {
+        words_.erase(words_.begin());
+        words_.emplace_back("--help");
+    }
     std::size_t first = 0;
     while (first < words_.size() && takes_value(words_[first].substr(0, words_[first].find('='))))
         first += contains(words_[first], "=") ? 1 : 2;
@@ -39,8 +89,23 @@ Arguments::Arguments(const Program& program, Strings words)
     }
 }
 
+bool Arguments::is_typed_by_hand() const {
+    if (!subcommand_.name.empty() || !subcommand_.takes_parameters) return false;
+    for (std::size_t i = 0; i < words_.size(); ++i) {
+        const std::string_view word = words_[i];
+        const auto name = word.substr(0, word.find('='));
+        if (takes_value(name))
+            i += name == word ? 1 : 0;
+        else if (word.find_first_of("=@") != std::string_view::npos || IpAddress::parse_any(word) ||
+                 (word.starts_with("--") && find_parameter(word.substr(2))))
+            return false;
+    }
+    return true;
+}
+
 std::optional<std::string> Arguments::parse(Invocation& invocation) {
     if (words_ == Strings{"--help-man"}) return program_manual(program_);
+    if (subcommand_.takes_parameters) words_ = without_blanks_around_equals(program_, words_);
     if (subcommand_.hands_over) {
         invocation.operands = words_;
         return std::nullopt;

@@ -12,6 +12,8 @@ public:
     /// Fills `invocation`. Gives text to print instead of running, for --help and --version. Throws UsageError.
     std::optional<std::string> parse(Invocation& invocation);
     [[nodiscard]] const Subcommand& subcommand() const { return subcommand_; }
+    /// Whether this is the main job without a client to judge. No mail server calls that, so it gets no SMTP reply.
+    [[nodiscard]] bool is_typed_by_hand() const;
 
 private:
     /// Gives the words that are not parameters.

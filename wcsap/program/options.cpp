@@ -1,6 +1,7 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/program/arguments.h"
+#include "wcsap/program/hints.h"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -20,6 +21,16 @@ std::string help_footer(const Program& program, const Subcommand& shown) {
     for (const auto& subcommand : program.subcommands)
         if (!subcommand.name.empty()) text += format("  {:<14}{}\n", subcommand.name, subcommand.summary);
     return text.append(program.epilogue);
+}
+
+std::string unknown_option(const Subcommand& subcommand, std::string_view word) {
+    const auto option = word.substr(0, word.find('='));
+    std::vector<std::string_view> names{"--config", "--set", "--help", "--version"};
+    for (const auto& known : subcommand.options) names.push_back(known.name);
+    auto hint = suggest(option, names);
+    const auto name = option.substr(std::min(option.find_first_not_of('-'), option.size()));
+    if (hint.empty()) hint = subcommand.takes_parameters ? hint_for_name(name) : hint_for_operand(name);
+    return format("unknown option {}{}", excerpt(option), hint);
 }
 
 } // namespace
@@ -46,7 +57,7 @@ std::optional<std::string> parse_options(const Program& program, const Subcomman
                 ->type_name(std::string(option.value_name));
     }
     // As leftovers, because CLI11 would read an operand such as [192.0.2.1] as a list.
-    app.allow_extras(!subcommand.operands.empty());
+    app.allow_extras();
     std::reverse(words.begin(), words.end());
     try {
         app.parse(words);
@@ -62,8 +73,11 @@ std::optional<std::string> parse_options(const Program& program, const Subcomman
     }
     bool only_operands = false;
     for (auto& word : app.remaining()) {
-        if (!only_operands && word.starts_with("--") && word != "--")
-            throw UsageError("unknown option " + excerpt(word));
+        if (!only_operands && word != "--" && word.starts_with(subcommand.operands.empty() ? "-" : "--"))
+            throw UsageError(unknown_option(subcommand, word));
+        if (subcommand.operands.empty() && word != "--")
+            throw UsageError(format("{} takes no word such as {}{}", app.get_name(),
+                                    excerpt(word.substr(0, word.find('='))), hint_for_operand(word)));
         if (only_operands || word != "--") invocation.operands.push_back(word);
         only_operands = only_operands || word == "--";
     }

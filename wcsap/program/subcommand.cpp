@@ -1,6 +1,7 @@
 #include "wcsap/program/subcommand.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/engine/review/review.h"
 
 #include <sys/stat.h>
 #include <syslog.h>
@@ -23,7 +24,13 @@ bool stderr_is_the_client() {
 std::shared_ptr<const Engine> Invocation::load_engine(Engine::Indexes indexes) const {
     LoadContext context;
     const auto source = ConfigSource::locate(config_file, overrides, context.warnings);
-    return std::make_shared<const Engine>(source, context, indexes);
+    return load_naming_all_errors(source, context, indexes);
+}
+
+std::shared_ptr<const Engine> Invocation::load_engine_or_stand_in(Engine::Indexes indexes) const {
+    LoadContext context;
+    const auto source = ConfigSource::locate(config_file, overrides, context.warnings);
+    return std::make_shared<const Engine>(Engine::whole_or_stand_in(source, context, indexes));
 }
 
 void print(std::string_view text) { write_all(STDOUT_FILENO, text); }

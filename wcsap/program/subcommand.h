@@ -35,8 +35,10 @@ struct Invocation {
 
     [[nodiscard]] bool has(std::string_view option) const { return options.contains(option); }
     [[nodiscard]] std::string value(std::string_view option) const { return has(option) ? options.at(option) : ""; }
-    /// Finds and loads the configuration. Throws ConfigError.
+    /// Finds and loads the configuration. Throws ConfigError, which names every error.
     [[nodiscard]] std::shared_ptr<const Engine> load_engine(Engine::Indexes indexes = Engine::Indexes::on_disk) const;
+    /// For work that must go on in spite of an error: see Engine::whole_or_stand_in.
+    [[nodiscard]] std::shared_ptr<const Engine> load_engine_or_stand_in(Engine::Indexes indexes) const;
 };
 
 /// One row feeds the parser, --help and the man page.

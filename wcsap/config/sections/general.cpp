@@ -1,3 +1,4 @@
+#include "wcsap/config/setting_names.h"
 #include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
 
@@ -13,8 +14,10 @@ struct TestOrder : Kind {
     static constexpr std::string_view label = "test names";
     static Strings parse(Written value) {
         Strings order;
+        if (iequals(value.text, "none")) return order;
         for (const auto word : tokens(value.text, " \t,")) {
-            if (iequals(word, "CEP") || iequals(word, "DMP")) continue; // The reader warns of them.
+            if (is_obsolete_test(word)) continue;  // The reader warns of them.
+            if (iequals(word, "ACCESS")) continue; // It always runs, and first.
             auto name = parse_test_name(word);
             if (std::find(order.begin(), order.end(), name) != order.end()) throw BadValue(name + " is named twice");
             order.push_back(std::move(name));
@@ -41,6 +44,9 @@ constexpr std::array general_rows{
     chain<Wait<>, &ChainSettings::total_wait>("TotalWaitTime", "25", "The deadline for a whole call."),
     chain<Boolean, &ChainSettings::monitor>(
         "Monitor", "False", "Run and log every test, but always accept. The log keeps the verdict that was withheld."),
+    chain<Boolean, &ChainSettings::soft_reject>(
+        "SoftReject", "False",
+        "Give every 5xx of ours as a 4xx, so that the sender tries again. The log keeps the 5xx."),
     chain<Boolean, &ChainSettings::explain_refusals>(
         "UseIPCResponse", "True", "A refusal says why. False: it says only \"Return Path not verifiable\"."),
     chain<Boolean, &ChainSettings::test_private_clients>("TestPrivateClients", "False",
@@ -66,7 +72,7 @@ constexpr std::array general_rows{
         "DataDir", "data",
         "The folder for what cannot be learned again: held mail, accounts and personal lists. Back it up."),
     general<Folder, &GeneralSettings::log_folder>("LogDir", "logs", "The folder for the daily log."),
-    general<Number<0, 36500>, &GeneralSettings::log_keep_days>(
+    general<KeepDays, &GeneralSettings::log_keep_days>(
         "LogKeepDays", "90", "Older daily logs are deleted when a new one begins. 0: keep all."),
 };
 

@@ -7,6 +7,7 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/engine/daemon_requirements.h"
+#include "wcsap/engine/review/review.h"
 #include "wcsap/net/dns_resolver.h"
 #include "wcsap/net/system.h"
 #include "wcsap/store/memory_store.h"
@@ -24,17 +25,11 @@ void check_settings(Checks& checks, const Engine& engine) {
     const auto file = settings.file.empty() ? "--set" : settings.file;
     Strings tests;
     for (const auto& link : engine.chain().links()) tests.push_back(link.name);
-    if (tests.empty())
-        checks.push_back({Check::Result::warning, "settings", file, "no test runs, so every sender is accepted",
-                          "Name the tests in CheckingOrder, and turn on their Enable...Check settings."});
-    else
-        checks.push_back({Check::Result::ok, "settings", file,
-                          format("tests: {}{}", join(tests, " "),
-                                 settings.chain.monitor ? "; Monitor is on, so nothing is refused" : "")});
-    for (const auto& remarks : {engine.loaded().warnings, engine.review()})
-        for (const auto& remark : remarks)
-            checks.push_back({Check::Result::warning, "settings", file, remark,
-                              "Correct the setting; wcsap settings --reference describes each."});
+    checks.push_back({Check::Result::ok, "settings", file,
+                      format("tests: {}; {}", tests.empty() ? "none" : join(tests, " "), enforcement_of(settings))});
+    for (const auto& remark : remarks_on(engine))
+        checks.push_back({Check::Result::warning, "settings", file, remark,
+                          "Correct that line; wcsap settings --reference describes each setting."});
     try {
         require_working_daemon(engine);
     } catch (const ConfigError& fault) {

@@ -1,6 +1,7 @@
 #include "wcsap/web/pages/preview.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/engine/review/review.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/replay/replay.h"
 #include "wcsap/tools/why/why.h"
@@ -27,12 +28,6 @@ std::vector<CallRecord> recent_calls(const Settings& settings, Strings& warnings
         if (found.log.stopped) break;
     }
     return calls;
-}
-
-Strings remarks_on(const Engine& engine) {
-    auto remarks = engine.review();
-    remarks.insert(remarks.end(), engine.loaded().warnings.begin(), engine.loaded().warnings.end());
-    return remarks;
 }
 
 View verdict_view(const Verdict& verdict) {
@@ -75,10 +70,9 @@ private:
 View preview_of(const Visit& visit, const Engine& draft) {
     const auto& running = visit.service().engine();
     auto warnings = remarks_on(draft);
-    for (const auto& known : remarks_on(running)) std::erase(warnings, known);
-    if (draft.settings().chain.monitor != running.settings().chain.monitor)
-        warnings.emplace_back(draft.settings().chain.monitor ? "With Monitor on, no verdict will be enforced."
-                                                             : "With Monitor off, every verdict will be enforced.");
+    if (draft.settings().chain.monitor != running.settings().chain.monitor ||
+        draft.settings().chain.soft_reject != running.settings().chain.soft_reject)
+        warnings.push_back(format("With this change, {}.", enforcement_of(draft.settings())));
     const auto calls = recent_calls(visit.settings(), warnings);
     std::int64_t changed = 0;
     std::int64_t newly_refused = 0;

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "wcsap/engine/review/setup.h"
+
+/// Each adds its remarks.
+namespace wcsap::review {
+
+/// Which tests run, and whether the postmaster can be reached through them.
+void remark_on_order(const Setup& setup, Strings& remarks);
+/// Values that are valid, but do harm.
+void remark_on_values(const Setup& setup, Strings& remarks);
+/// Settings that were given, but that others make pointless.
+void remark_on_effects(const Setup& setup, Strings& remarks);
+
+/// The keys and patterns that the table of effects names.
+std::vector<std::string_view> keys_with_conditions();
+
+} // namespace wcsap::review
