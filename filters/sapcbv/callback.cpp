@@ -135,9 +135,7 @@ ProbeResult Callback::converse(ProbeSession& session, const std::string& host) {
         remember_relay(host, stranger(), session.try_recipient(stranger()));
     } else if (result.outcome == Outcome::no_mailbox) {
         // Kept although this verdict does not need it, so that forged senders do not bring the host a probe each.
-        const auto relay = session.answer_in_passing();
-        if (relay && (relay->permanent || relay->outcome == Outcome::accepted))
-            remember_relay(host, stranger(), *relay);
+        if (auto relay = session.answer_in_passing()) remember_relay(host, stranger(), std::move(*relay));
         if (session.is_out_of_step())
             return {.outcome = Outcome::rcpt_unclear, .host = host, .reply = "its replies do not fit our commands"};
     }

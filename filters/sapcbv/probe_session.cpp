@@ -186,7 +186,7 @@ std::optional<ProbeResult> ProbeSession::answer_in_passing() {
     auto reply = link_->collect(command, wait_in_passing);
     if (!reply) return std::nullopt;
     note(command, last_reply_ = std::move(*reply));
-    return rcpt_result(*expected_);
+    return last_reply_.code() == 0 ? std::nullopt : std::optional(rcpt_result(*expected_));
 }
 
 ProbeResult ProbeSession::rcpt_result(const Mailbox& recipient) const {

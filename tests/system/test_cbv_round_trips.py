@@ -39,7 +39,7 @@ def test_one_group_and_a_goodbye_that_is_not_waited_for(site, mx, tls, sender, r
         mx.stall()
 
     mx.extensions += ["PIPELINING", *tls]
-    mx.replies = {"MAIL": answer_as_group("250 Ok", reply, "554 5.7.1 Relay access denied"), "RSET": withhold_reply}
+    mx.replies = {"MAIL": answer_as_group("250 Ok", reply, "454 4.7.1 Relay access denied"), "RSET": withhold_reply}
     assert site.finding("CBV", FROM=sender) == result
     mx.wait_for_quit()
     assert mx.verbs[-5:] == ["MAIL", "RCPT", "RCPT", "RSET", "QUIT"] and mx.commands[-4] == f"RCPT TO:<{sender}>"
