@@ -31,7 +31,7 @@ endfunction()
 
 wcsap_sources(engine_sources filters wcsap/core wcsap/config wcsap/net wcsap/store wcsap/log wcsap/engine wcsap/policy
               wcsap/program wcsap/tools)
-list(FILTER engine_sources EXCLUDE REGEX "/(filters/message|wcsap/engine/mail)/")
+list(FILTER engine_sources EXCLUDE REGEX "/(filters/message|wcsap/engine/mail|wcsap/net/delivery)/")
 # The static wcsap replaces this one.
 set_source_files_properties(wcsap/net/stream_tls.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(wcsap_engine STATIC ${engine_sources})
@@ -53,7 +53,7 @@ else()
 endif()
 
 # What only wcsapd has. Its libraries stay out of wcsap.
-wcsap_sources(server_sources filters/message wcsap/message wcsap/scanners wcsap/directory wcsap/quarantine
+wcsap_sources(server_sources filters/message wcsap/net/delivery wcsap/message wcsap/scanners wcsap/directory wcsap/quarantine
               wcsap/engine/mail wcsap/server wcsap/gateway wcsap/milter wcsap/web wcsap/daemon)
 list(FILTER server_sources EXCLUDE REGEX "daemon/main.cpp$")
 add_library(wcsap_server STATIC ${server_sources})

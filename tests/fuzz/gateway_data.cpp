@@ -1,6 +1,6 @@
 #include "tests/fuzz/fuzz.h"
 #include "wcsap/gateway/data_decoder.h"
-#include "wcsap/quarantine/server_link.h"
+#include "wcsap/net/delivery/dot_stuffer.h"
 
 using namespace wcsap;
 using namespace wcsap::gateway;

@@ -4,7 +4,8 @@
 #include "wcsap/gateway/data_decoder.h"
 #include "wcsap/gateway/reply.h"
 #include "wcsap/gateway/users.h"
-#include "wcsap/quarantine/server_link.h"
+#include "wcsap/net/delivery/dot_stuffer.h"
+#include "wcsap/net/delivery/server_link.h"
 
 using namespace wcsap;
 using namespace wcsap::gateway;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "wcsap/engine/service.h"
-#include "wcsap/quarantine/server_link.h"
+#include "wcsap/net/delivery/server_link.h"
 
 #include <condition_variable>
 #include <mutex>

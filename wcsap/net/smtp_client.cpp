@@ -81,19 +81,15 @@ void SmtpClient::send(const Strings& commands, Deadline deadline) {
 }
 
 SmtpReply SmtpClient::read_reply(Deadline deadline) {
-    if (status_ != LinkStatus::ok) return {status_};
-    auto reply = read_smtp_reply(stream_.value(), deadline);
-    status_ = reply.status;
-    return reply;
-}
-
-SmtpReply read_smtp_reply(Stream& stream, Deadline deadline) {
     SmtpReplyParser parser;
-    for (std::string line;;) {
-        if (const auto status = stream.read_line(line, max_reply_line_length, deadline); status != LinkStatus::ok)
-            return {status};
-        if (auto reply = parser.take(line)) return std::move(*reply);
+    for (std::string line; status_ == LinkStatus::ok;) {
+        status_ = stream_.value().read_line(line, max_reply_line_length, deadline);
+        if (auto reply = status_ == LinkStatus::ok ? parser.take(line) : std::nullopt) {
+            status_ = reply->status;
+            return std::move(*reply);
+        }
     }
+    return {status_};
 }
 
 Dialer::Dialed TcpDialer::dial(const Endpoint& endpoint, Millis patience) {

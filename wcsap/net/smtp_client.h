@@ -39,8 +39,6 @@ private:
     std::deque<std::string> ahead_;
 };
 
-SmtpReply read_smtp_reply(Stream& stream, Deadline deadline);
-
 /// Dials over TCP.
 class TcpDialer final : public Dialer {
 public:

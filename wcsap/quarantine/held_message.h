@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wcsap/core/ip_address.h"
+#include "wcsap/core/smtp_path.h"
 #include "wcsap/core/text.h"
 #include "wcsap/core/time.h"
 #include "wcsap/message/disk.h"
@@ -14,29 +14,6 @@ using QuarantineError = DiskError;
 /// Where a message stands for one recipient. Only held and junked mail can be listed and read.
 enum class HoldState { held, junked, released, expired };
 std::string_view name_of(HoldState state);
-
-/// Who handed the message over.
-struct SmtpClientInfo {
-    IpAddress address;
-    std::uint16_t port = 0;
-    /// Its confirmed reverse name; empty if it has none.
-    std::string name{};
-    /// Whether the name is empty only because it could not be looked up.
-    bool name_unknown = false;
-    std::string helo{};
-    bool extended = true;
-    /// Empty unless it authenticated.
-    std::string login{};
-};
-
-/// The argument of MAIL or RCPT.
-struct SmtpPath {
-    /// As it goes between `<` and `>`; empty for the null sender.
-    std::string address{};
-    /// Such as BODY=8BITMIME or NOTIFY=NEVER.
-    Strings parameters{};
-    bool operator==(const SmtpPath&) const = default;
-};
 
 struct HeldRecipient {
     SmtpPath path;

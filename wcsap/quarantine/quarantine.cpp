@@ -2,9 +2,9 @@
 
 #include "wcsap/engine/service.h"
 #include "wcsap/message/unicode.h"
+#include "wcsap/net/delivery/server_link.h"
 #include "wcsap/net/system.h"
 #include "wcsap/quarantine/held_index.h"
-#include "wcsap/quarantine/server_link.h"
 #include "wcsap/quarantine/spool_file.h"
 #include "wcsap/scanners/bogofilter.h"
 

@@ -1,7 +1,7 @@
 #include "wcsap/scanners/clamd.h"
 
 #include "wcsap/core/format.h"
-#include "wcsap/quarantine/host_connection.h"
+#include "wcsap/net/host_connection.h"
 
 #include <netinet/in.h>
 #include <sys/un.h>

@@ -3,8 +3,8 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/mailbox.h"
+#include "wcsap/net/delivery/send_message.h"
 #include "wcsap/net/system.h"
-#include "wcsap/quarantine/send_message.h"
 #include "wcsap/web/crypto.h"
 #include "wcsap/web/view.h"
 

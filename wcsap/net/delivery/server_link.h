@@ -1,42 +1,13 @@
+// net/delivery hands whole messages to the site's own server, for forwarding and release. Only wcsapd has it.
 #pragma once
 
 #include "wcsap/config/settings.h"
+#include "wcsap/core/smtp_path.h"
 #include "wcsap/message/message_bytes.h"
-#include "wcsap/net/stream.h"
-#include "wcsap/quarantine/held_message.h"
+#include "wcsap/net/delivery/server_offers.h"
+#include "wcsap/net/smtp_client.h"
 
 namespace wcsap {
-
-/// What a server's EHLO reply names.
-struct ServerOffers {
-    bool size = false;
-    bool eight_bit = false;
-    bool utf8 = false;
-    bool dsn = false;
-    bool start_tls = false;
-    /// 0 if it states none.
-    std::uint64_t max_size = 0;
-    /// The attributes that each command takes.
-    Strings xforward{};
-    Strings xclient{};
-
-    static ServerOffers of(const SmtpReply& reply);
-    /// Whether a parameter of MAIL or RCPT may be sent.
-    [[nodiscard]] bool take(std::string_view parameter) const;
-};
-
-/// RFC 3461 4.
-std::string to_xtext(std::string_view text);
-
-/// Doubles the dots that begin lines (RFC 5321 4.5.2).
-class DotStuffer {
-public:
-    void append(std::string_view piece, std::string& wire);
-    [[nodiscard]] std::string_view ending() const { return at_line_start_ ? ".\r\n" : "\r\n.\r\n"; }
-
-private:
-    bool at_line_start_ = true;
-};
 
 /// LocalName, else the machine's name.
 std::string own_host_name(const Settings& settings);
@@ -88,17 +59,17 @@ private:
     SmtpReply describe(const std::string& verb, const SmtpClientInfo& client, std::string_view id);
     /// Tells as much of the client as the server takes: all, all but its names, or nothing.
     bool introduce(const SmtpClientInfo& client, std::string_view id);
+    /// An empty command only reads a reply.
     SmtpReply exchange(const std::string& command);
-    SmtpReply read_reply();
     /// Closes the connection and notes why.
     bool give_up(std::string fault);
     [[nodiscard]] std::string with_parameters(std::string command, const SmtpPath& path) const;
-    [[nodiscard]] Deadline deadline() const { return deadline_in(settings_.gateway.forward_wait); }
+    [[nodiscard]] Millis patience() const { return settings_.gateway.forward_wait; }
 
     const Settings& settings_;
     std::optional<HostPort> server_;
     Purpose purpose_;
-    std::optional<Stream> stream_;
+    std::unique_ptr<SmtpClient> connection_;
     ServerOffers offers_;
     std::string fault_;
     bool in_transaction_ = false;

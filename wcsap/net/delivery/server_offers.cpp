@@ -1,5 +1,6 @@
+#include "wcsap/net/delivery/server_offers.h"
+
 #include "wcsap/core/format.h"
-#include "wcsap/quarantine/server_link.h"
 
 namespace wcsap {
 namespace {
@@ -45,16 +46,6 @@ std::string to_xtext(std::string_view text) {
             encoded += format("+{:02X}", static_cast<unsigned char>(c));
     }
     return encoded;
-}
-
-void DotStuffer::append(std::string_view piece, std::string& wire) {
-    while (!piece.empty()) {
-        if (at_line_start_ && piece.front() == '.') wire += '.';
-        const auto line = piece.substr(0, std::min(piece.find('\n'), piece.size() - 1) + 1);
-        wire += line;
-        at_line_start_ = line.back() == '\n';
-        piece.remove_prefix(line.size());
-    }
 }
 
 } // namespace wcsap

@@ -1,18 +1,10 @@
-#include "wcsap/quarantine/host_connection.h"
+#include "wcsap/net/delivery/certificate.h"
 
 #include "wcsap/core/handle.h"
-#include "wcsap/net/host_lookup.h"
 
 #include <openssl/ssl.h>
 
 namespace wcsap {
-
-Connected connect_host(const HostPort& server, const DnsSettings& dns, Millis patience) {
-    Connected connected{LinkStatus::no_route};
-    for (const auto& address : look_up_host(server.host, dns, patience))
-        if (!connected.socket) connected = connect_tcp({address, server.port}, deadline_in(patience));
-    return connected;
-}
 
 std::string certificate_fault(const Stream& stream, const std::string& host, const std::string& authorities_file) {
     const Handle<X509_STORE, X509_STORE_free> trusted(X509_STORE_new());

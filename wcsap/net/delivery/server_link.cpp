@@ -1,11 +1,12 @@
-#include "wcsap/quarantine/server_link.h"
+#include "wcsap/net/delivery/server_link.h"
 
 #include "wcsap/core/format.h"
-#include "wcsap/net/smtp_client.h"
-#include "wcsap/quarantine/host_connection.h"
+#include "wcsap/net/delivery/certificate.h"
+#include "wcsap/net/delivery/dot_stuffer.h"
+#include "wcsap/net/host_connection.h"
 
 #include <algorithm>
-#include <poll.h>
+#include <utility>
 
 namespace wcsap {
 namespace {
@@ -77,16 +78,14 @@ ServerLink::ServerLink(const Settings& settings, std::optional<HostPort> server,
 ServerLink::~ServerLink() { hang_up(); }
 
 void ServerLink::hang_up() {
-    if (stream_) stream_->write("QUIT\r\n", deadline_in(100ms));
-    stream_.reset();
+    if (connection_) connection_->hang_up({"QUIT"});
+    connection_.reset();
 }
 
-bool ServerLink::is_sound() const {
-    return stream_ && stream_->buffered().empty() && !wait_until_ready(stream_->fd(), POLLIN, SteadyClock::now());
-}
+bool ServerLink::is_sound() const { return connection_ && connection_->is_sound(); }
 
 bool ServerLink::give_up(std::string fault) {
-    stream_.reset();
+    connection_.reset();
     in_transaction_ = impersonates_ = false;
     fault_ = std::move(fault);
     return false;
@@ -113,9 +112,9 @@ bool ServerLink::connect() {
     if (!server_) return false;
     auto connected = connect_host(*server_, settings_.dns, std::min(connect_wait, settings_.gateway.forward_wait));
     if (!connected.socket) return give_up(format("cannot connect ({})", name_of(connected.status)));
-    stream_.emplace(std::move(connected.socket));
-    const auto greeting = read_reply();
-    if (!greeting.positive()) return stream_ && give_up("its greeting is " + greeting.summary());
+    connection_ = std::make_unique<SmtpClient>(std::move(connected.socket));
+    const auto greeting = exchange("");
+    if (!greeting.positive()) return connection_ && give_up("its greeting is " + greeting.summary());
     return greet(own_host_name(settings_));
 }
 
@@ -123,15 +122,15 @@ bool ServerLink::greet(const std::string& name) {
     auto reply = exchange("EHLO " + name);
     offers_ = ServerOffers::of(reply);
     if (reply.permanent()) reply = exchange("HELO " + name);
-    return reply.positive() || (stream_ && give_up("its reply to EHLO is " + reply.summary()));
+    return reply.positive() || (connection_ && give_up("its reply to EHLO is " + reply.summary()));
 }
 
 bool ServerLink::secure() {
     const auto& host = server_.value().host;
-    if (!exchange("STARTTLS").positive() || stream_.value().start_client_tls(host, deadline()) != LinkStatus::ok)
+    if (!exchange("STARTTLS").positive() || connection_->start_tls(host, patience()) != LinkStatus::ok)
         return give_up("STARTTLS failed");
     if (settings_.gateway.forward_tls == ForwardTls::verify)
-        if (const auto fault = certificate_fault(stream_.value(), host, settings_.gateway.forward_authorities);
+        if (const auto fault = certificate_fault(connection_->stream(), host, settings_.gateway.forward_authorities);
             !fault.empty())
             return give_up("its certificate is not trusted: " + fault);
     return greet(own_host_name(settings_));
@@ -167,7 +166,7 @@ bool ServerLink::introduce(const SmtpClientInfo& client, std::string_view id) {
             return greet(client.helo);
         }
         if (reply.positive()) return true;
-        if (!stream_) return false;
+        if (!connection_) return false;
         // XCLIENT is answered with a new greeting, which may be the server's verdict on this client.
         if (verb == "XCLIENT" && !is_syntax_refusal(reply))
             return give_up("its reply to XCLIENT is " + reply.summary());
@@ -192,7 +191,7 @@ SmtpReply ServerLink::begin(const SmtpPath& sender, const SmtpClientInfo* client
         return no_reply;
     }
     // Even after a refusal, so that RSET clears what XFORWARD has said.
-    in_transaction_ = stream_.has_value();
+    in_transaction_ = connection_ != nullptr;
     return reply;
 }
 
@@ -204,7 +203,7 @@ SmtpReply ServerLink::add(const SmtpPath& recipient) {
 std::optional<SmtpReply> ServerLink::announce() {
     auto reply = deferring_530(exchange("DATA"));
     if (reply.code() == 354) return std::nullopt;
-    if (reply.code() >= 400 || !stream_) return reply;
+    if (reply.code() >= 400 || !connection_) return reply;
     give_up("its reply to DATA is " + reply.summary());
     return no_reply;
 }
@@ -216,41 +215,35 @@ SmtpReply ServerLink::send(const MessageBytes& message) {
 
 SmtpReply ServerLink::transfer(const MessageBytes& message, const std::function<bool()>& still_wanted) {
     // Out of reach until the final dot is written: whatever goes wrong, half a message is never completed.
-    auto stream = std::exchange(stream_, std::nullopt).value();
+    auto connection = std::exchange(connection_, nullptr);
+    if (!connection) return no_reply;
     in_transaction_ = false;
     DotStuffer stuffer;
     std::string wire;
     const bool written = message.for_each_piece([&](std::string_view piece) {
         stuffer.append(piece, wire);
-        return wire.size() < write_size || stream.write(std::exchange(wire, {}), deadline()) == LinkStatus::ok;
+        return wire.size() < write_size || connection->send_data(std::exchange(wire, {}), patience()) == LinkStatus::ok;
     });
     if (written && !still_wanted()) {
         give_up("the client has gone");
         return no_reply;
     }
-    if (!written || stream.write(wire.append(stuffer.ending()), deadline()) != LinkStatus::ok) {
+    if (!written || connection->send_data(wire.append(stuffer.ending()), patience()) != LinkStatus::ok) {
         give_up("the connection broke during the message");
         return no_reply;
     }
-    stream_.emplace(std::move(stream));
-    return deferring_530(read_reply());
+    connection_ = std::move(connection);
+    return deferring_530(exchange(""));
 }
 
 SmtpReply ServerLink::exchange(const std::string& command) {
-    if (!stream_) return no_reply;
-    if (!stream_->buffered().empty()) {
-        give_up("it sent text that was not asked for");
-    } else if (command.find_first_of("\r\n") != std::string::npos) {
-        give_up("an address holds a line end");
-    } else if (stream_->write(command + "\r\n", deadline()) != LinkStatus::ok) {
-        give_up("the connection broke");
-    }
-    return stream_ ? read_reply() : no_reply;
-}
-
-SmtpReply ServerLink::read_reply() {
-    auto reply = read_smtp_reply(stream_.value(), deadline());
+    if (!connection_) return no_reply;
+    auto reply = connection_->exchange(command, patience());
     if (reply.code() != 0 && reply.code() != 421) return reply;
+    if (const auto fault = connection_->sending_fault(); !fault.empty()) {
+        give_up(std::string(fault));
+        return no_reply;
+    }
     give_up(reply.code() == 0 ? format("no reply ({})", reply.summary()) : "it hung up with " + reply.summary());
     return {reply.code() == 0 ? reply.status : LinkStatus::closed};
 }

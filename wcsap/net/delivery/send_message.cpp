@@ -1,6 +1,6 @@
-#include "wcsap/quarantine/send_message.h"
+#include "wcsap/net/delivery/send_message.h"
 
-#include "wcsap/quarantine/server_link.h"
+#include "wcsap/net/delivery/server_link.h"
 
 namespace wcsap {
 
