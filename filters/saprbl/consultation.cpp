@@ -1,6 +1,7 @@
 #include "filters/saprbl/consultation.h"
 
 #include "filters/common/client_name.h"
+#include "filters/saprbl/stray_answers.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 
@@ -77,10 +78,11 @@ Consultation::Outcome Consultation::consult(Millis began) const {
                 .detail =
                     format("is too slow, and rests for another {}", describe(known_.rests_until - call_->time()))};
     const auto patience = [&] { return settings_->slow_limit - (call_->elapsed() - began); };
-    auto health = is_suspended() && is_health_due() ? check_health(patience(), false) : std::nullopt;
+    Lessons lessons;
+    auto& trust = lessons.trust;
+    if (is_suspended() && is_health_due()) check_health(trust, patience(), false);
     Outcome outcome{.result = Result::not_listed, .detail = "does not list it"};
-    std::optional<DnsAnswer> timed;
-    if (health.value_or(known_.health) != Health::lists_everything) {
+    if (!trust.is_suspended(known_)) {
         const auto asked = subjects(true);
         if (wants(RblSite::Subject::client_name) || is_suspended())
             began = call_->elapsed(); // These could not be asked early.
@@ -88,51 +90,52 @@ Consultation::Outcome Consultation::consult(Millis began) const {
             outcome = {.result = Result::unknown, .detail = "cannot be asked: the client's name is unknown"};
         for (const auto& subject : asked) call_->ask_early(site_->question(subject.prefix));
         for (const auto& subject : asked) {
-            auto answer = ask(subject, patience(), timed);
+            auto answer = ask(subject, patience(), lessons);
             if (answer.result >= outcome.result || answer.result == Result::listed) outcome = std::move(answer);
             if (outcome.result == Result::listed) break;
         }
-        // No listing is believed without a look at the entry that must not exist.
         const bool listed = outcome.result == Result::listed;
         if (listed || is_health_due())
-            health = check_health(listed ? settings_->slow_limit : patience(), listed && !outcome.cached);
-        if (listed && call_->lookup(site_->never_listed()).unknown())
+            check_health(trust, listed ? settings_->slow_limit : patience(), listed && !outcome.cached);
+        if (listed && !trust.believes_listing(known_))
             outcome = {.result = Result::unknown, .detail = outcome.detail + ", but its health could not be checked"};
     }
-    learn(timed, health);
-    if (health.value_or(known_.health) == Health::lists_everything) {
+    learn(lessons);
+    if (trust.is_suspended(known_)) {
         call_->warn(format("the list {} is suspended: it lists its never-listed test entry (RFC 5782)", site_->name()));
         return {.result = Result::unknown, .detail = "is suspended"};
     }
-    if (health == Health::no_test_entry && is_health_due())
+    if (trust.tested() == Health::no_test_entry && is_health_due())
         call_->warn(format(
             "the list {} lacks its always-listed test entry (RFC 5782); it may be dead, or may not serve this resolver",
             site_->name()));
     return outcome;
 }
 
-Consultation::Outcome Consultation::ask(const Subject& subject, Millis patience,
-                                        std::optional<DnsAnswer>& timed) const {
+Consultation::Outcome Consultation::ask(const Subject& subject, Millis patience, Lessons& lessons) const {
     // The call's deadline, not the list, may be what cuts the wait short.
     const bool fair = call_->remaining() > patience;
     const auto& answer = call_->lookup(site_->question(subject.prefix), patience);
     if (!answer.cached && answer.status != DnsStatus::failed && (fair || !is_slow(answer)) &&
-        (!timed || is_slow(answer)))
-        timed = answer;
+        (!lessons.timed || is_slow(answer)))
+        lessons.timed = answer;
     if (answer.unknown())
         return {.result = Result::unknown, .detail = is_slow(answer) ? "is too slow to wait for" : "cannot be reached"};
-    const auto [listings, errors] = site_->read(answer);
+    const auto reading = site_->read(answer);
+    const auto& [listings, errors, strays] = reading;
+    lessons.matched = lessons.matched || !listings.empty();
+    if (!strays.empty()) lessons.stray = strays.front();
     if (!errors.empty())
         call_->warn(format(
             "the list {} answers {}, which is an error and not a listing: it may refuse this resolver, or have closed",
             site_->name(), join(errors, ", ")));
-    if (listings.empty() && !errors.empty())
+    if (reading.is_refusal())
         return {.result = Result::unknown, .detail = "answers with the error " + join(errors, ", ")};
     if (listings.empty())
         return {.result = Result::not_listed,
-                .detail = answer.found()
-                              ? format("answers {}, which is not among its codes", join(answer.records, ", "))
-                              : "does not list it"};
+                .detail = answer.found() ? format("answers {}, which is not {}", join(answer.records, ", "),
+                                                  strays.empty() ? "in its mask" : "among its codes")
+                                         : "does not list it"};
     Outcome outcome{Result::listed, subject.shown, format("lists {} as {}", subject.shown, join(listings, ", "))};
     outcome.cached = answer.cached;
     outcome.of_client = subject.of_client;
@@ -145,20 +148,22 @@ Consultation::Outcome Consultation::ask(const Subject& subject, Millis patience,
     return outcome;
 }
 
-std::optional<Health> Consultation::check_health(Millis patience, bool after_fresh_listing) const {
+void Consultation::check_health(ListTrust& trust, Millis patience, bool after_fresh_listing) const {
     const auto began = call_->elapsed();
-    const auto& never = call_->lookup(never_listed(after_fresh_listing), patience);
-    if (!site_->read(never).listings.empty()) return Health::lists_everything;
-    if (never.unknown() || !is_health_due()) return std::nullopt;
-    const auto& always = call_->lookup(site_->always_listed(), patience - (call_->elapsed() - began));
-    if (always.unknown()) return std::nullopt;
-    return always.records.size() > site_->read(always).errors.size() ? Health::good : Health::no_test_entry;
+    trust.see_never_listed(*site_, call_->lookup(never_listed(after_fresh_listing), patience));
+    if (trust.is_vouched_for() && is_health_due())
+        trust.see_always_listed(*site_, call_->lookup(site_->always_listed(), patience - (call_->elapsed() - began)));
 }
 
-void Consultation::learn(const std::optional<DnsAnswer>& timed, std::optional<Health> health) const {
-    if (!timed && !health && !is_health_due()) return;
+void Consultation::learn(const Lessons& lessons) const {
     const auto now = call_->time();
+    const auto& timed = lessons.timed;
+    const auto health = lessons.trust.tested();
+    const bool strayed = !lessons.matched && is_stray_news(*site_, known_, lessons.stray, now);
+    const bool back_in_codes = lessons.matched && known_.strays > 0;
+    if (!timed && !health && !is_health_due() && !strayed && !back_in_codes) return;
     bool rested = false;
+    bool straying = false;
     call_->update(site_->state_key(), [&](const auto& current) {
         auto record = SiteRecord::decode(current);
         if (timed) {
@@ -169,8 +174,14 @@ void Consultation::learn(const std::optional<DnsAnswer>& timed, std::optional<He
         }
         if (health || is_health_due()) record.health_due = now + (health ? health_interval : health_retry);
         record.health = health.value_or(record.health);
+        record.has_matched = record.has_matched || lessons.matched;
+        if (lessons.matched) record.strays = 0;
+        straying = strayed && count_stray(*site_, record, lessons.stray, now);
         return Store::Change{record.encode(), SiteRecord::lifetime};
     });
+    if (straying)
+        call_->warn(format("the list {} {}; if it should be, add it to codes=", site_->name(),
+                           describe_straying(lessons.stray)));
     if (rested)
         call_->warn(format("the list {} stays slower than SlowRBLSiteLimit and is rested for {}", site_->name(),
                            describe(settings_->rest_time)));

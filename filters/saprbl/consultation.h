@@ -1,6 +1,6 @@
 #pragma once
 
-#include "filters/saprbl/list_site.h"
+#include "filters/saprbl/list_trust.h"
 
 namespace wcsap {
 
@@ -35,15 +35,25 @@ private:
         bool of_client;
     };
 
+    /// What this call finds out about the list itself.
+    struct Lessons {
+        ListTrust trust{};
+        /// The answer that shows its speed.
+        std::optional<DnsAnswer> timed{};
+        bool matched = false;
+        /// An answer outside its codes.
+        std::string stray{};
+    };
+
     [[nodiscard]] bool is_resting() const { return call_->time() < known_.rests_until; }
     [[nodiscard]] bool is_health_due() const { return call_->time() >= known_.health_due; }
-    [[nodiscard]] bool is_suspended() const { return known_.health == SiteRecord::Health::lists_everything; }
+    [[nodiscard]] bool is_suspended() const { return ListTrust().is_suspended(known_); }
     [[nodiscard]] bool wants(RblSite::Subject subject) const;
     [[nodiscard]] std::vector<Subject> subjects(bool with_client_name) const;
     [[nodiscard]] DnsQuestion never_listed(bool after_fresh_listing) const;
-    [[nodiscard]] Outcome ask(const Subject& subject, Millis patience, std::optional<DnsAnswer>& timed) const;
-    [[nodiscard]] std::optional<SiteRecord::Health> check_health(Millis patience, bool after_fresh_listing) const;
-    void learn(const std::optional<DnsAnswer>& timed, std::optional<SiteRecord::Health> health) const;
+    [[nodiscard]] Outcome ask(const Subject& subject, Millis patience, Lessons& lessons) const;
+    void check_health(ListTrust& trust, Millis patience, bool after_fresh_listing) const;
+    void learn(const Lessons& lessons) const;
 
     Call* call_;
     const ListSite* site_;

@@ -1,5 +1,6 @@
 #include "filters/saprbl/list_site.h"
 
+#include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 
 #include <algorithm>
@@ -13,6 +14,13 @@ bool is_error_code(const IpAddress& code) {
            text == "127.0.1.255";
 }
 
+/// Well-known lists that add up bits, of which some mark senders of wanted mail.
+int usual_mask(std::string_view zone) {
+    if (is_within(zone, "multi.uribl.com")) return 2;                 // Black; not grey (4) or red (8).
+    if (is_within(zone, "multi.surbl.org")) return 8 | 16 | 64 | 128; // Not disposable mail (4) or trackers (32).
+    return 0;
+}
+
 } // namespace
 
 ListSite::ListSite(RblSite site, const std::vector<IpRange>& usual_codes) : site_(std::move(site)) {
@@ -22,6 +30,11 @@ ListSite::ListSite(RblSite site, const std::vector<IpRange>& usual_codes) : site
         site_.codes = {*IpRange::parse("127.0.0.2-127.0.0.254"), *IpRange::parse("127.0.2.0-127.0.255.254")};
         return;
     }
+    if (site_.mask != 0) {
+        site_.codes = {*IpRange::parse("127.0.0.2-127.0.0.254")};
+        return;
+    }
+    site_.mask = usual_mask(site_.zone);
     site_.codes = usual_codes;
     // Spamhaus's DBL; from .102 up are legitimate domains that were abused.
     if (!site_.lists_addresses()) site_.codes.push_back(*IpRange::parse("127.0.1.2-127.0.1.99"));
@@ -42,8 +55,10 @@ ListSite::Reading ListSite::read(const DnsAnswer& answer) const {
         // Allow lists answer 127.0.0.255 to resolvers that they do not serve.
         if (is_error_code(code) || (site_.allows && code.text() == "127.0.0.255"))
             reading.errors.push_back(code.text());
-        else if (std::any_of(site_.codes.begin(), site_.codes.end(),
-                             [&](const auto& range) { return range.contains(code); }))
+        else if (std::none_of(site_.codes.begin(), site_.codes.end(),
+                              [&](const auto& range) { return range.contains(code); }))
+            reading.strays.push_back(code.text());
+        else if (site_.mask == 0 || (code.bytes().back() & site_.mask) != 0)
             reading.listings.push_back(code.text());
     }
     return reading;

@@ -13,6 +13,10 @@ public:
         Strings listings;
         /// Those by which the list refuses us, or shows that it is no list any more.
         Strings errors;
+        /// Those outside its codes.
+        Strings strays;
+
+        [[nodiscard]] bool is_refusal() const { return listings.empty() && !errors.empty(); }
     };
 
     ListSite(RblSite site, const std::vector<IpRange>& usual_codes);

@@ -18,6 +18,11 @@ struct SiteRecord {
     WallTime rests_until{};
     Health health = Health::unchecked;
     WallTime health_due{};
+    bool has_matched = false;
+    /// The answers outside its codes since the last one inside them.
+    std::int64_t strays = 0;
+    std::string last_stray{};
+    WallTime stray_warning_due{};
 
     static SiteRecord decode(const std::optional<std::string>& value);
     [[nodiscard]] std::string encode() const;

@@ -34,6 +34,20 @@ std::vector<RblSite::Subject> parse_subjects(std::string_view text) {
     return subjects;
 }
 
+/// Bits of the last octet, as `8,16`, `24` or, as Exim has it, `0.0.0.24`.
+int parse_mask(std::string_view text) {
+    int mask = 0;
+    for (auto word : split(text, ',')) {
+        if (word.starts_with("0.0.0.")) word.remove_prefix(6);
+        const auto bits = all_digits(word) ? parse_integer(word).value_or(0) : 0;
+        if (bits < 1 || bits > 255)
+            throw BadValue(
+                "mask= takes the bits of an answer's last number, from 1 to 255, such as mask=2 or mask=8,16");
+        mask |= static_cast<int>(bits);
+    }
+    return mask;
+}
+
 /// Splits at blanks, but not inside quotes, after a comma or around `=`.
 Strings split_options(std::string_view text) {
     Strings options;
@@ -58,6 +72,8 @@ void apply_option(RblSite& site, std::string_view option) {
         throw BadValue("expected one zone, then options such as codes=127.0.0.2 or name=mylist");
     if (key == "codes")
         site.codes = Words<Range>::parse({value, no_folder});
+    else if (key == "mask")
+        site.mask = parse_mask(value);
     else if (key == "name")
         site.name = value;
     else if (key == "type")
@@ -67,8 +83,8 @@ void apply_option(RblSite& site, std::string_view option) {
     else if (key == "weight")
         site.weight = Points::parse({value, no_folder});
     else
-        throw BadValue(
-            format("unknown option {}{}", excerpt(key), suggest(key, {"codes", "name", "type", "allow", "weight"})));
+        throw BadValue(format("unknown option {}{}", excerpt(key),
+                              suggest(key, {"codes", "mask", "name", "type", "allow", "weight"})));
 }
 
 struct Site : Kind {
@@ -86,7 +102,7 @@ template <class Value, auto Member> constexpr auto rbl = setting<Value, &Setting
 constexpr std::array rbl_rows{
     rbl<Boolean, &RblSettings::enabled>("EnableRBLCheck", "True", "Consult the DNS lists."),
     rbl<Lines<Site>, &RblSettings::sites>(
-        "CheckRBLSite", "", "A list's zone, then any of `codes=`, `name=`, `type=`, `allow=` and `weight=`."),
+        "CheckRBLSite", "", "A list's zone, then any of `codes=`, `mask=`, `name=`, `type=`, `allow=` and `weight=`."),
     rbl<Words<Range>, &RblSettings::reject_codes>("RblRejectCodes", "127.0.0.2-127.0.0.254",
                                                   "The answers that mean \"listed\", for sites without `codes=`."),
     rbl<Wait<1>, &RblSettings::slow_limit>("SlowRBLSiteLimit", "2000",

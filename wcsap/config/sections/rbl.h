@@ -18,6 +18,8 @@ struct RblSite {
     std::string secret;
     /// Empty: the default for this kind of list.
     std::vector<IpRange> codes;
+    /// For a list whose answers are sums of bits: those of the last octet that mean "listed". Zero: no such list.
+    int mask = 0;
     std::vector<Subject> subjects{Subject::client_address};
     bool allows = false;
     /// Points for a listing, in place of a decision.

@@ -4,8 +4,6 @@
 
 namespace wcsap::tools {
 
-using Health = SiteRecord::Health;
-
 ListTally::ListTally(const RblSettings& settings) {
     for (const auto& configured : settings.sites) {
         const ListSite site(configured, settings.reject_codes);
@@ -41,17 +39,15 @@ void ListTally::add_answer(const DnsEvidence& dns) {
     for (auto& entry : entries_) {
         if (entry.suffix.size() != longest || !dns.name.ends_with(entry.suffix)) continue;
         auto& part = entry.part;
-        const auto [listings, errors] = entry.site.read(dns.answer);
         if (dns.name == entry.never_listed) {
-            if (!listings.empty()) part.tested = Health::lists_everything;
-            part.unchecked = dns.answer.unknown();
+            part.trust.see_never_listed(entry.site, dns.answer);
         } else if (dns.name == entry.always_listed) {
-            if (!dns.answer.unknown() && !part.tested)
-                part.tested = dns.answer.records.size() > errors.size() ? Health::good : Health::no_test_entry;
+            part.trust.see_always_listed(entry.site, dns.answer);
         } else {
+            const auto reading = entry.site.read(dns.answer);
             part.asked = true;
-            part.listed = part.listed || !listings.empty();
-            part.refused = part.refused || (listings.empty() && !errors.empty());
+            part.listed = part.listed || !reading.listings.empty();
+            part.refused = part.refused || reading.is_refusal();
             part.failed = part.failed || part.refused || dns.answer.unknown();
             if (!dns.answer.cached && dns.answer.status != DnsStatus::failed) entry.times.add(dns.answer.took);
         }
@@ -61,20 +57,19 @@ void ListTally::add_answer(const DnsEvidence& dns) {
 void ListTally::close_call(Entry& entry, WallTime time) {
     const auto part = std::exchange(entry.part, {});
     const auto stored = part.stored.value_or(SiteRecord{});
-    const auto health = part.tested.value_or(stored.health);
-    const bool believed = health != Health::lists_everything;
+    const bool suspended = part.trust.is_suspended(stored);
     if (part.asked) {
         ++entry.totals.asked;
-        if (part.listed && believed && !part.unchecked)
+        if (part.listed && part.trust.believes_listing(stored))
             ++entry.totals.hits;
-        else if (part.failed || part.listed || !believed)
+        else if (part.failed || part.listed || suspended)
             ++entry.totals.failures;
     }
     // A call that merely read the list's record does not show that a refusal has ended.
     const bool resting = stored.rests_until > time;
-    if (time < entry.health_as_of || !(part.asked || part.tested || resting || !believed)) return;
+    if (time < entry.health_as_of || !(part.asked || part.trust.tested() || resting || suspended)) return;
     entry.health_as_of = time;
-    entry.totals.health = resting ? "resting" : part.refused ? "refusing" : name_of(health);
+    entry.totals.health = resting ? "resting" : part.refused ? "refusing" : name_of(part.trust.health(stored));
 }
 
 std::vector<Report::List> ListTally::lists() const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "filters/saprbl/list_site.h"
+#include "filters/saprbl/list_trust.h"
 #include "wcsap/tools/report/statistics.h"
 
 namespace wcsap::tools {
@@ -18,12 +18,10 @@ private:
     struct Part {
         bool asked = false;
         bool listed = false;
-        /// Its never-listed entry got no answer, so a listing was not believed.
-        bool unchecked = false;
         bool failed = false;
         bool refused = false;
         std::optional<SiteRecord> stored{};
-        std::optional<SiteRecord::Health> tested{};
+        ListTrust trust{};
     };
     struct Entry {
         ListSite site;
