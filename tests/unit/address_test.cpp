@@ -3,7 +3,6 @@
 #include "wcsap/core/ip_address.h"
 #include "wcsap/core/mailbox.h"
 #include "wcsap/core/text.h"
-#include "wcsap/net/dns_resolver.h"
 
 using namespace wcsap;
 
@@ -119,12 +118,4 @@ TEST_CASE("domains") {
     CHECK(registered_domain("a.b.example.co.uk") == "example.co.uk");
     CHECK(is_within("a.example.com", "example.com"));
     CHECK_FALSE(is_within("badexample.com", "example.com"));
-}
-
-TEST_CASE("resolv.conf") {
-    const auto servers =
-        parse_resolv_conf("# nameserver 192.0.2.9\nsearch x\nnameserver\t192.0.2.1 # ours\nnameserver ::1\n");
-    REQUIRE(servers.size() == 2);
-    CHECK(servers[0].text() + ' ' + servers[1].text() == "192.0.2.1:53 [::1]:53");
-    CHECK(parse_resolv_conf("").front().text() == "127.0.0.1:53");
 }

@@ -3,6 +3,8 @@
 #include "wcsap/core/format.h"
 #include "wcsap/core/words.h"
 
+#include <utility>
+
 namespace wcsap {
 
 DnsCache::DnsCache(Store& store, const DnsSettings& settings) : store_(store) {
@@ -33,8 +35,16 @@ void DnsCache::add(const DnsQuestion& question, const DnsAnswer& answer, Seconds
     fresh_.push_back({{key_of(question), std::move(value), ttl}, std::chrono::steady_clock::now()});
 }
 
+std::string DnsCache::key_of(const NameServer& server) const { return key_start_ + "resolver:" + server.text(); }
+
+std::string DnsCache::note_on(const NameServer& server) { return store_.get(key_of(server)).value.value_or(""); }
+
+void DnsCache::add_note(const NameServer& server, std::string note, Seconds lifetime) {
+    notes_.push_back({key_of(server), std::move(note), lifetime});
+}
+
 void DnsCache::flush() {
-    std::vector<StoreEntry> entries;
+    auto entries = std::exchange(notes_, {});
     for (auto& [entry, received] : fresh_) {
         entry.lifetime -= std::chrono::floor<Millis>(std::chrono::steady_clock::now() - received);
         if (entry.lifetime > 0ms) entries.push_back(std::move(entry));

@@ -2,101 +2,143 @@
 
 #include "wcsap/core/domain.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace wcsap {
 namespace {
 
 constexpr int most_alias_queries = 8;
-constexpr std::size_t receive_size = 8192;
 
-bool must_wait() { return errno == EAGAIN || errno == EINTR; }
+/// How long a server is the only one asked. Several of these fit into SlowRBLSiteLimit.
+Micros head_start(const DnsSettings& settings) { return std::min<Micros>(250ms, Micros(settings.timeout) / 12); }
+
+Micros first_repeat(const DnsSettings& settings) { return Micros(settings.timeout) / 3; }
 
 } // namespace
 
-DnsQuery::DnsQuery(DnsQuestion question, const DnsSettings& settings, Micros now)
-    : question_(std::move(question)), settings_(settings), began_(now) {
-    send(Transport::udp, now);
+Millis longest_silence(const DnsSettings& settings) {
+    return std::max<std::ptrdiff_t>(std::ssize(settings.servers), 2) * settings.timeout;
 }
 
-pollfd DnsQuery::watched() const { return {socket_.get(), static_cast<short>(unsent_.empty() ? POLLIN : POLLOUT), 0}; }
-
-void DnsQuery::send(Transport transport, Micros now) {
-    transport_ = transport;
-    id_ = static_cast<std::uint16_t>(random_number());
-    try_ends_ = now + settings_.timeout;
-    received_.clear();
-    unsent_.clear();
-    const auto packet = encode_dns_query(question_, id_, with_edns_);
-    socket_ = begin_connection(settings_.servers[tries_ % settings_.servers.size()],
-                               transport == Transport::udp ? SOCK_DGRAM : SOCK_STREAM);
-    if (socket_ && transport == Transport::tcp)
-        unsent_ = std::string{static_cast<char>(packet.size() >> 8), static_cast<char>(packet.size())} + packet;
-    else if (!socket_ || ::send(socket_.get(), packet.data(), packet.size(), 0) < 0)
-        next_try(DnsStatus::failed, now);
+DnsQuery::DnsQuery(DnsQuestion question, DnsServers& servers, Micros now)
+    : question_(std::move(question)), servers_(servers), began_(now) {
+    plan_tries(now);
+    send_due_tries(now);
 }
 
-void DnsQuery::next_try(DnsStatus why, Micros now) {
-    // A lost packet is worth a second try at the same server; its refusal is not.
-    const std::size_t most_tries = std::max<std::size_t>(settings_.servers.size(), why == DnsStatus::timeout ? 2 : 1);
-    if (++tries_ < most_tries)
-        send(Transport::udp, now);
-    else
-        finish({why}, now);
+/// Three rounds over the servers. The second is without EDNS, for firewalls that drop it; or with, if the first was
+/// not.
+void DnsQuery::plan_tries(Micros now) {
+    const auto& settings = servers_.settings();
+    open_.clear();
+    planned_.clear();
+    ends_ = now + longest_silence(settings);
+    const auto order = servers_.in_order();
+    const auto add_round = [&](Micros due, bool other_way) {
+        for (auto* server : order) {
+            planned_.push_back({{server, server->ignores_edns == other_way, settings.tcp_only}, due});
+            due += head_start(settings);
+        }
+    };
+    add_round(now, false);
+    add_round(now + first_repeat(settings), true);
+    add_round(now + settings.timeout, false);
 }
 
-void DnsQuery::on_timeout(Micros now) { next_try(DnsStatus::timeout, now); }
-
-void DnsQuery::on_ready(Micros now) {
-    if (transport_ == Transport::tcp) return continue_tcp(now);
-    std::array<char, receive_size> packet;
-    const auto size = recv(socket_.get(), packet.data(), packet.size(), MSG_TRUNC);
-    if (size < 0) return must_wait() ? void() : next_try(DnsStatus::failed, now);
-    if (static_cast<std::size_t>(size) > packet.size()) return send(Transport::tcp, now);
-    if (const auto reply = decode_dns_reply({packet.data(), static_cast<std::size_t>(size)}, question_, id_))
-        take(*reply, now);
+Micros DnsQuery::next_try_due() const {
+    const auto due = planned_.front().due;
+    // A server that has answered in this call is busy with the name, and the next would be no quicker.
+    const auto& first = open_.front();
+    return first.way().server->heard ? std::max(due, first.sent() + first_repeat(servers_.settings())) : due;
 }
 
-void DnsQuery::continue_tcp(Micros now) {
-    std::array<char, receive_size> chunk;
-    const bool sending = !unsent_.empty();
-    const auto moved = sending ? ::send(socket_.get(), unsent_.data(), unsent_.size(), MSG_NOSIGNAL)
-                               : recv(socket_.get(), chunk.data(), chunk.size(), 0);
-    if (moved <= 0) return moved < 0 && must_wait() ? void() : next_try(DnsStatus::failed, now);
-    if (sending) {
-        unsent_.erase(0, static_cast<std::size_t>(moved));
+void DnsQuery::send_due_tries(Micros now) {
+    while (!planned_.empty() && (open_.empty() || next_try_due() <= now)) {
+        DnsTry next(question_, planned_.front().way, now);
+        planned_.pop_front();
+        if (!next.is_broken()) open_.push_back(std::move(next));
+    }
+    if (open_.empty()) finish({DnsStatus::failed}, now);
+}
+
+void DnsQuery::watch(std::vector<pollfd>& watched) const {
+    for (const auto& open : open_) watched.push_back(open.watched());
+}
+
+Micros DnsQuery::wakes() const { return planned_.empty() ? ends_ : std::min(ends_, next_try_due()); }
+
+void DnsQuery::advance(std::span<const pollfd> watched, Micros now) {
+    for (std::size_t i = 0; i < watched.size(); ++i) {
+        if (watched[i].revents == 0) continue;
+        const auto reply = open_[i].advance(question_);
+        if (!reply && !open_[i].is_broken()) continue;
+        const auto done = std::move(open_[i]);
+        open_.erase(open_.begin() + static_cast<std::ptrdiff_t>(i));
+        // If only the TCP that followed a plain try is blocked, a reply with EDNS may still fit a datagram.
+        if (reply)
+            take(done, *reply, now);
+        else if (done.way().with_edns || !done.way().over_tcp)
+            give_up_on(done.way().server);
+        break; // The other entries no longer match; the next poll finds them ready still.
+    }
+    if (answer_) return;
+    if (now >= ends_) return finish({DnsStatus::timeout}, now);
+    send_due_tries(now);
+}
+
+void DnsQuery::take(const DnsTry& done, const DnsReply& reply, Micros now) {
+    using Kind = DnsReply::Kind;
+    auto way = done.way();
+    if (reply.kind == Kind::needs_plain) {
+        servers_.note_reply(*way.server, false);
+        if (std::exchange(way.with_edns, false)) follow_with(way, now);
         return;
     }
-    received_.append(chunk.data(), static_cast<std::size_t>(moved));
-    if (received_.size() < 2) return;
-    const std::size_t length =
-        static_cast<unsigned char>(received_[0]) * 256U + static_cast<unsigned char>(received_[1]);
-    if (received_.size() >= 2 + length)
-        take(decode_dns_reply(std::string_view(received_).substr(2, length), question_, id_).value_or(DnsReply{}), now);
-}
-
-void DnsQuery::take(const DnsReply& reply, Micros now) {
-    using Kind = DnsReply::Kind;
-    if (reply.kind == Kind::truncated && transport_ == Transport::udp) {
-        send(Transport::tcp, now);
-    } else if (reply.kind == Kind::needs_plain && with_edns_) {
-        with_edns_ = false;
-        send(transport_, now);
+    servers_.note_reply(*way.server, way.with_edns);
+    if (reply.kind == Kind::answer && reply.answer.unknown()) return give_up_on(way.server);
+    learn_from_answer(done, now);
+    if (reply.kind == Kind::truncated && !std::exchange(way.over_tcp, true)) {
+        follow_with(way, now);
     } else if (reply.kind == Kind::alias && ++aliases_ <= most_alias_queries && fits_dns(reply.alias)) {
         ttl_ = std::min(ttl_, reply.ttl);
         question_.name = reply.alias;
-        send(Transport::udp, now);
-    } else if (reply.answer.unknown()) {
-        next_try(DnsStatus::failed, now);
-    } else {
+        plan_tries(now);
+    } else if (reply.kind == Kind::answer) {
         ttl_ = std::min(ttl_, reply.ttl);
         finish(reply.answer, now);
+    } else {
+        give_up_on(way.server);
     }
+}
+
+void DnsQuery::learn_from_answer(const DnsTry& done, Micros now) {
+    const auto& winner = done.way();
+    for (const auto& other : open_) {
+        if (other.sent() > done.sent() || now - other.sent() < head_start(servers_.settings())) continue;
+        if (other.way().server != winner.server)
+            servers_.note_overtaken(*other.way().server, *winner.server);
+        else if (other.way().with_edns && !winner.with_edns)
+            servers_.note_edns_ignored(*winner.server);
+    }
+}
+
+/// The server has told us how to ask, so it gets its time anew.
+void DnsQuery::follow_with(DnsTry::Way way, Micros now) {
+    ends_ = std::max(ends_, now + 2 * servers_.settings().timeout);
+    if (DnsTry next(question_, way, now); !next.is_broken()) open_.push_back(std::move(next));
+}
+
+/// A lost packet is worth another try at the same server; its refusal is not.
+void DnsQuery::give_up_on(const DnsServers::Member* server) {
+    std::erase_if(planned_, [&](const Planned& next) { return next.way.server == server; });
+    std::erase_if(open_, [&](const DnsTry& open) { return open.way().server == server; });
 }
 
 void DnsQuery::finish(DnsAnswer answer, Micros now) {
     if (answer.unknown()) ttl_ = 0s;
     answer.took = std::chrono::floor<Millis>(now - began_);
     answer_ = std::move(answer);
-    socket_ = {};
 }
 
 } // namespace wcsap

@@ -1,24 +1,28 @@
 #pragma once
 
-#include "wcsap/config/sections/general.h"
-#include "wcsap/net/dns_message.h"
-#include "wcsap/net/socket.h"
+#include "wcsap/net/dns_try.h"
 
-#include <poll.h>
+#include <deque>
+#include <span>
 
 namespace wcsap {
 
-/// One question on its way: its tries, servers, TCP fall-back and aliases. It never blocks. Each try has
-/// its own socket, hence a random port, and a random id (RFC 5452).
+/// How long a question stays open if no resolver replies. The settings must name their servers.
+Millis longest_silence(const DnsSettings& settings);
+
+/// One question on its way. Its tries begin one after another, and all stay open, so the first answer counts
+/// whichever try it is for. It never blocks.
 class DnsQuery {
 public:
     /// `now`, here and below, is any steady count of time.
-    DnsQuery(DnsQuestion question, const DnsSettings& settings, Micros now);
+    DnsQuery(DnsQuestion question, DnsServers& servers, Micros now);
 
-    [[nodiscard]] pollfd watched() const;
-    [[nodiscard]] Micros try_ends() const { return try_ends_; }
-    void on_ready(Micros now);
-    void on_timeout(Micros now);
+    /// Appends one entry for each open try.
+    void watch(std::vector<pollfd>& watched) const;
+    /// When advance() is due even if no socket is ready.
+    [[nodiscard]] Micros wakes() const;
+    /// Takes the entries that watch() gave, after poll().
+    void advance(std::span<const pollfd> watched, Micros now);
 
     /// Set when the query is over.
     [[nodiscard]] const std::optional<DnsAnswer>& answer() const { return answer_; }
@@ -26,26 +30,27 @@ public:
     [[nodiscard]] Micros began() const { return began_; }
 
 private:
-    enum class Transport { udp, tcp };
+    struct Planned {
+        DnsTry::Way way;
+        Micros due;
+    };
 
-    void send(Transport transport, Micros now);
-    void next_try(DnsStatus why, Micros now);
-    void continue_tcp(Micros now);
-    void take(const DnsReply& reply, Micros now);
+    void plan_tries(Micros now);
+    [[nodiscard]] Micros next_try_due() const;
+    void send_due_tries(Micros now);
+    void take(const DnsTry& done, const DnsReply& reply, Micros now);
+    void learn_from_answer(const DnsTry& done, Micros now);
+    void follow_with(DnsTry::Way way, Micros now);
+    void give_up_on(const DnsServers::Member* server);
     void finish(DnsAnswer answer, Micros now);
 
     DnsQuestion question_;
-    const DnsSettings& settings_;
+    DnsServers& servers_;
     Micros began_;
-    Micros try_ends_{};
-    std::size_t tries_ = 0;
+    Micros ends_{};
     int aliases_ = 0;
-    bool with_edns_ = true;
-    std::uint16_t id_ = 0;
-    Transport transport_ = Transport::udp;
-    FileDescriptor socket_;
-    std::string unsent_;
-    std::string received_;
+    std::deque<Planned> planned_;
+    std::vector<DnsTry> open_;
     std::optional<DnsAnswer> answer_;
     Seconds ttl_ = Seconds::max();
 };

@@ -1,35 +1,14 @@
 #include "wcsap/net/dns_resolver.h"
 
-#include "wcsap/config/text_file.h"
-#include "wcsap/core/errors.h"
+#include <utility>
 
 namespace wcsap {
 namespace {
 
-constexpr std::uint16_t dns_port = 53;
 /// Past this many questions in one call, hints are dropped.
 constexpr std::size_t most_hinted = 96;
 
 } // namespace
-
-std::vector<Endpoint> parse_resolv_conf(std::string_view text) {
-    std::vector<Endpoint> servers;
-    for (const auto line : split(text, '\n')) {
-        const auto words = tokens(line, " \t\r;#");
-        if (words.size() < 2 || words[0] != "nameserver" || !trim(line).starts_with("nameserver")) continue;
-        if (const auto address = IpAddress::parse(words[1])) servers.push_back({*address, dns_port});
-    }
-    if (servers.empty()) servers.push_back({*IpAddress::parse("127.0.0.1"), dns_port});
-    return servers;
-}
-
-std::vector<Endpoint> system_dns_servers() {
-    try {
-        return parse_resolv_conf(read_file("/etc/resolv.conf", max_config_file_size));
-    } catch (const ConfigError&) {
-        return parse_resolv_conf("");
-    }
-}
 
 DnsAnswer DnsResolver::lookup(const DnsQuestion& question, Millis patience) {
     const auto deadline = deadline_in(patience);
@@ -57,8 +36,8 @@ DnsResolver::Slot& DnsResolver::slot_for(const DnsQuestion& question) {
 
 void DnsResolver::start(Slot& slot) {
     if (slot.answer || slot.query) return;
-    if (settings_.servers.empty()) settings_.servers = system_dns_servers();
-    slot.query = std::make_unique<DnsQuery>(slot.question, settings_, listened_);
+    if (!servers_) servers_.emplace(settings_, cache_, warnings_);
+    slot.query = std::make_unique<DnsQuery>(slot.question, *servers_, listened_);
     collect(slot);
 }
 
@@ -78,21 +57,25 @@ void DnsResolver::send_hints() {
 
 void DnsResolver::poll_once(Deadline deadline) {
     const auto before = SteadyClock::now();
-    std::vector<Slot*> open;
+    struct Open {
+        Slot* slot;
+        std::size_t first;
+        std::size_t count;
+    };
+    std::vector<Open> open;
     std::vector<pollfd> watched;
     for (auto& slot : slots_) {
         if (!slot.query) continue;
-        open.push_back(&slot);
-        watched.push_back(slot.query->watched());
-        deadline = std::min(deadline, before + (slot.query->try_ends() - listened_));
+        const auto first = watched.size();
+        slot.query->watch(watched);
+        open.push_back({&slot, first, watched.size() - first});
+        deadline = std::min(deadline, before + (slot.query->wakes() - listened_));
     }
     poll(watched.data(), watched.size(), poll_timeout(deadline));
     listened_ += std::chrono::ceil<Micros>(SteadyClock::now() - before);
-    for (std::size_t i = 0; i < open.size(); ++i) {
-        auto& query = *open[i]->query;
-        if (watched[i].revents != 0) query.on_ready(listened_);
-        if (!query.answer() && listened_ >= query.try_ends()) query.on_timeout(listened_);
-        collect(*open[i]);
+    for (const auto& [slot, first, count] : open) {
+        slot->query->advance(std::span(watched).subspan(first, count), listened_);
+        collect(*slot);
     }
 }
 

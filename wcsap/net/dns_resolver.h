@@ -7,10 +7,6 @@
 
 namespace wcsap {
 
-/// The `nameserver` lines of resolv.conf(5); 127.0.0.1 if there is none.
-std::vector<Endpoint> parse_resolv_conf(std::string_view text);
-std::vector<Endpoint> system_dns_servers();
-
 /// A stub resolver with many questions in flight. Hints are sent only once a look-up has to wait anyway, so a
 /// call that the cache can answer sends nothing.
 class DnsResolver final : public Resolver {
@@ -19,6 +15,8 @@ public:
 
     DnsAnswer lookup(const DnsQuestion& question, Millis patience) override;
     void ask_early(const DnsQuestion& question, FollowUp follow_up) override;
+    /// Of resolvers that are silent or cannot be used.
+    [[nodiscard]] const Strings& warnings() const { return warnings_; }
 
 private:
     struct Slot {
@@ -36,6 +34,9 @@ private:
 
     DnsSettings settings_;
     DnsCache& cache_;
+    Strings warnings_;
+    /// From the first question that is sent.
+    std::optional<DnsServers> servers_;
     std::deque<Slot> slots_;
     std::vector<std::pair<DnsQuestion, FollowUp>> hints_;
     /// Runs only while we listen, so an answer that arrives during a callback is not taken for slow.

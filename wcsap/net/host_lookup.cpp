@@ -1,8 +1,10 @@
 #include "wcsap/net/host_lookup.h"
 
 #include "wcsap/config/text_file.h"
+#include "wcsap/core/domain.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/net/dns_resolver.h"
+#include "wcsap/net/resolv_conf.h"
 #include "wcsap/store/memory_store.h"
 
 #include <algorithm>
@@ -24,6 +26,25 @@ std::vector<IpAddress> from_hosts_file(const std::string& host) try {
     return {};
 }
 
+DnsAnswer addresses_of(Resolver& resolver, const std::string& name, Deadline deadline) {
+    if (!fits_dns(name)) return {DnsStatus::no_domain};
+    const auto time_left = [&] { return Millis(poll_timeout(deadline)); };
+    resolver.ask_early({name, DnsType::aaaa}, {});
+    auto v4 = resolver.lookup({name, DnsType::a}, time_left() / 2);
+    if (v4.found()) return v4;
+    auto v6 = resolver.lookup({name, DnsType::aaaa}, time_left());
+    if (v6.found()) return v6;
+    if (v4.unknown()) v4 = resolver.lookup({name, DnsType::a}, time_left());
+    return v4.absent() ? v6 : v4;
+}
+
+/// Ends at a domain that gives no answer, because the same name in the next one would be another server.
+DnsAnswer search_for(Resolver& resolver, const std::string& host, const Strings& domains, Deadline deadline) {
+    for (const auto& domain : domains)
+        if (auto answer = addresses_of(resolver, host + '.' + domain, deadline); !answer.absent()) return answer;
+    return {DnsStatus::no_domain};
+}
+
 } // namespace
 
 std::vector<IpAddress> look_up_host(const std::string& host, const DnsSettings& dns, Millis patience) {
@@ -34,9 +55,17 @@ std::vector<IpAddress> look_up_host(const std::string& host, const DnsSettings& 
     MemoryStore nothing_cached(0, wall_time);
     DnsCache cache(nothing_cached, dns);
     DnsResolver resolver(dns, cache);
-    resolver.ask_early({host, DnsType::aaaa}, {});
-    addresses = resolver.lookup({host, DnsType::a}, patience / 2).addresses();
-    return addresses.empty() ? resolver.lookup({host, DnsType::aaaa}, patience / 2).addresses() : addresses;
+    const auto deadline = deadline_in(patience);
+    const auto system = ResolvConf::of_system();
+    const bool is_short = !contains(host, ".");
+    if (is_short && !system.bare_name_first) {
+        const auto searched = search_for(resolver, host, system.search, deadline);
+        return (searched.found() ? searched : addresses_of(resolver, host, deadline)).addresses();
+    }
+    // Many resolvers fail for a name without a dot, so that is no reason to stop.
+    const auto as_written = addresses_of(resolver, host, deadline);
+    if (as_written.found() || (as_written.unknown() && !is_short)) return as_written.addresses();
+    return search_for(resolver, host, system.search, deadline).addresses();
 }
 
 } // namespace wcsap

@@ -18,10 +18,10 @@ LinkStatus connection_fault(int error) {
                                                                                  : LinkStatus::no_route;
 }
 
-SocketAddress::SocketAddress(const Endpoint& endpoint) {
+SocketAddress::SocketAddress(const Endpoint& endpoint, std::uint32_t scope) {
     const auto bytes = endpoint.address.bytes();
     if (endpoint.address.is_v6()) {
-        sockaddr_in6 address{.sin6_family = AF_INET6, .sin6_port = htons(endpoint.port)};
+        sockaddr_in6 address{.sin6_family = AF_INET6, .sin6_port = htons(endpoint.port), .sin6_scope_id = scope};
         std::memcpy(&address.sin6_addr, bytes.data(), sizeof address.sin6_addr);
         std::memcpy(&storage_, &address, size_ = sizeof address);
     } else {
@@ -44,8 +44,8 @@ std::optional<Endpoint> to_endpoint(const sockaddr* address) {
     return std::nullopt;
 }
 
-FileDescriptor begin_connection(const Endpoint& endpoint, int type) {
-    const SocketAddress address(endpoint);
+FileDescriptor begin_connection(const Endpoint& endpoint, int type, std::uint32_t scope) {
+    const SocketAddress address(endpoint, scope);
     FileDescriptor socket(::socket(address.get()->sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
     if (socket && connect(socket.get(), address.get(), address.size()) != 0 && errno != EINPROGRESS) return {};
     return socket;

@@ -11,7 +11,8 @@ namespace wcsap {
 
 class SocketAddress {
 public:
-    explicit SocketAddress(const Endpoint& endpoint);
+    /// `scope` is the index of the interface behind which a link-local IPv6 address lies.
+    explicit SocketAddress(const Endpoint& endpoint, std::uint32_t scope = 0);
     [[nodiscard]] const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage_); }
     [[nodiscard]] socklen_t size() const { return size_; }
 
@@ -25,7 +26,7 @@ std::optional<Endpoint> to_endpoint(const sockaddr* address);
 
 /// A non-blocking socket of type SOCK_DGRAM or SOCK_STREAM whose connection has begun. Empty, with errno set, on
 /// failure.
-FileDescriptor begin_connection(const Endpoint& endpoint, int type);
+FileDescriptor begin_connection(const Endpoint& endpoint, int type, std::uint32_t scope = 0);
 
 struct Connected {
     LinkStatus status;

@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import ipaddress
+import socket
 import socketserver
 import threading
 import time
@@ -34,6 +35,10 @@ class Listener(socketserver.ThreadingMixIn):
     daemon_threads = True
     allow_reuse_address = True
     request_queue_size = 1024
+
+    def __init__(self, where, handler):
+        self.address_family, *_, address = socket.getaddrinfo(*where, flags=socket.AI_NUMERICHOST)[0]
+        super().__init__(address, handler)
 
 
 class UdpListener(Listener, socketserver.UDPServer):

@@ -26,6 +26,13 @@ struct TestOrder : Kind {
     }
 };
 
+struct ResolverAddress : Server<NameServer::usual_port> {
+    static NameServer parse(Written value) {
+        if (const auto server = NameServer::parse(value.text)) return *server;
+        return {Server::parse(value)}; // Throws, and shows how to write one.
+    }
+};
+
 struct StoreChoice : Kind {
     static constexpr std::string_view label = "embedded or URL";
     static constexpr bool is_secret = true;
@@ -57,10 +64,11 @@ constexpr std::array general_rows{
                                                   "Of the thresholds reached, the highest counts."),
     chain<Threshold, &ChainSettings::score_quarantine>("ScoreQuarantine", "0", "Quarantine from this sum. 0: never."),
     chain<Threshold, &ChainSettings::score_reject>("ScoreReject", "10", "Reject from this sum. 0: never."),
-    setting<Words<Server<53>>, &Settings::dns, &DnsSettings::servers>(
-        "DNSServer", "", "The recursive resolvers, tried in order. Unset: those of /etc/resolv.conf."),
+    setting<Words<ResolverAddress>, &Settings::dns, &DnsSettings::servers>(
+        "DNSServer", "",
+        "The recursive resolvers, in order; a silent one is passed over. Unset: those of /etc/resolv.conf."),
     setting<Wait<>, &Settings::dns, &DnsSettings::timeout>(
-        "DNSTimeout", "3s", "The wait for one try. A question is tried at each server, and at least twice in all."),
+        "DNSTimeout", "3s", "A question stays open this long for each resolver, and at least twice this long."),
     general<Folder, &GeneralSettings::state_folder>(
         "StateDir", "state", "The folder for cached answers, budgets and list indexes. It must be on a local disk."),
     general<Size<1 << 20>, &GeneralSettings::state_max_size>(
@@ -77,6 +85,21 @@ constexpr std::array general_rows{
 };
 
 } // namespace
+
+std::optional<NameServer> NameServer::parse(std::string_view text) {
+    const auto sign = std::min(text.find('%'), text.size());
+    const auto end = std::min(text.find(']', sign), text.size());
+    const auto endpoint = Endpoint::parse(std::string(text.substr(0, sign)).append(text.substr(end)), usual_port);
+    if (!endpoint) return std::nullopt;
+    if (sign == text.size()) return NameServer{*endpoint};
+    const auto interface = text.substr(sign + 1, end - sign - 1);
+    if (!endpoint->address.is_v6() || interface.empty() || contains(interface, ":")) return std::nullopt;
+    return NameServer{*endpoint, std::string(interface)};
+}
+
+std::string NameServer::text() const {
+    return zone.empty() ? endpoint.text() : format("[{}%{}]:{}", endpoint.address.text(), zone, endpoint.port);
+}
 
 SettingGroup general_settings() { return {"General", general_rows}; }
 

@@ -19,10 +19,23 @@ struct GeneralSettings {
     bool log_listed_by_caller = true;
 };
 
+struct NameServer {
+    static constexpr std::uint16_t usual_port = 53;
+
+    Endpoint endpoint;
+    /// The name or number of the interface behind which a link-local address lies.
+    std::string zone{};
+
+    /// `address[:port]`. An IPv6 address may end in `%interface` (RFC 4007 11).
+    static std::optional<NameServer> parse(std::string_view text);
+    [[nodiscard]] std::string text() const;
+};
+
 struct DnsSettings {
     /// Empty: those of /etc/resolv.conf.
-    std::vector<Endpoint> servers;
+    std::vector<NameServer> servers;
     Millis timeout{};
+    bool tcp_only = false;
 };
 
 /// The tests that CheckingOrder and Skip can name.

@@ -1,8 +1,8 @@
-#include "filters/saprbl/list_site.h"
+#include "filters/saprbl/list_trust.h"
+#include "filters/saprbl/stray_answers.h"
 #include "wcsap/core/format.h"
-#include "wcsap/net/dns_message.h"
 #include "wcsap/net/dns_resolver.h"
-#include "wcsap/net/stream.h"
+#include "wcsap/net/resolv_conf.h"
 #include "wcsap/store/memory_store.h"
 #include "wcsap/tools/doctor/doctor_checks.h"
 
@@ -16,11 +16,16 @@ using Result = Check::Result;
 /// No cache can hold this name, so an answer shows that the resolver reaches the Internet (RFC 2606 3).
 DnsQuestion unknown_name() { return {format("wcsap-{:x}.example.com", random_number()), DnsType::a}; }
 
-Check check_udp(const Endpoint& server, Millis timeout) {
-    const DnsSettings settings{{server}, timeout};
+DnsAnswer ask_unknown_name(const DnsSettings& settings, Millis patience) {
     MemoryStore nothing_cached(0, wall_time);
     DnsCache cache(nothing_cached, settings);
-    const auto answer = DnsResolver(settings, cache).lookup(unknown_name(), 4 * timeout);
+    return DnsResolver(settings, cache).lookup(unknown_name(), patience);
+}
+
+/// `settings` names this one server.
+Check check_resolver(const DnsSettings& settings) {
+    const auto& server = settings.servers.front();
+    const auto answer = ask_unknown_name(settings, 2 * longest_silence(settings));
     const auto fault = [&](std::string finding, std::string remedy) {
         return Check{Result::fault, "resolver", server.text(), std::move(finding), std::move(remedy)};
     };
@@ -31,35 +36,17 @@ Check check_udp(const Endpoint& server, Millis timeout) {
         return fault("it refuses us, fails, or is not running",
                      "Start the resolver and let it recurse for this machine, or correct DNSServer.");
     if (answer.unknown())
-        return fault(format("no answer in two tries of {}", describe(timeout)),
-                     "Allow UDP to it through the firewall, or correct DNSServer.");
+        return fault(format("no answer in {}", describe(longest_silence(settings))),
+                     "Allow DNS to it through the firewall, or correct DNSServer.");
     return {Result::ok, "resolver", server.text(), format("answers in {}ms", answer.took.count())};
 }
 
-/// RFC 1035 4.2.2. Gives what went wrong, or nothing.
-std::string ask_over_tcp(const Endpoint& server, Deadline deadline) {
-    auto connected = connect_tcp(server, deadline);
-    if (connected.status != LinkStatus::ok) return format("cannot connect ({})", name_of(connected.status));
-    Stream stream(std::move(connected.socket));
-    const auto question = unknown_name();
-    const auto id = static_cast<std::uint16_t>(random_number());
-    const auto query = encode_dns_query(question, id, false);
-    auto status = stream.write(std::string{'\0', static_cast<char>(query.size())} + query, deadline);
-    const auto length = [&] {
-        const auto bytes = stream.buffered();
-        return bytes.size() < 2 ? 0U
-                                : static_cast<unsigned char>(bytes[0]) * 256U + static_cast<unsigned char>(bytes[1]);
-    };
-    while (status == LinkStatus::ok && stream.buffered().size() < 2 + length()) status = stream.fill(deadline);
-    if (status != LinkStatus::ok) return format("no answer ({})", name_of(status));
-    const auto reply = decode_dns_reply(stream.buffered().substr(2, length()), question, id);
-    return reply && !reply->answer.unknown() ? "" : "no usable answer";
-}
-
-Check check_tcp(const Endpoint& server, Millis timeout) {
-    const auto problem = ask_over_tcp(server, deadline_in(timeout));
-    if (problem.empty()) return {Result::ok, "resolver-tcp", server.text(), "answers over TCP"};
-    return {Result::fault, "resolver-tcp", server.text(), problem + " over TCP, so large SPF records cannot be read",
+Check check_tcp(const NameServer& server, Millis timeout) {
+    const auto answer = ask_unknown_name({{server}, timeout, true}, 2 * timeout);
+    if (!answer.unknown()) return {Result::ok, "resolver-tcp", server.text(), "answers over TCP"};
+    return {Result::fault, "resolver-tcp", server.text(),
+            format("{} over TCP, so large SPF records cannot be read",
+                   answer.status == DnsStatus::failed ? "it refuses us or fails" : "no answer"),
             "Let the resolver serve TCP, and allow TCP to it through the firewall."};
 }
 
@@ -73,7 +60,9 @@ Check judge_list(const ListSite& site, const DnsAnswer& always, const DnsAnswer&
         return check(
             Result::fault, "it does not answer",
             "Check the zone's spelling and any access key; if the list has closed, remove its CheckRBLSite line.");
-    if (!site.read(never).listings.empty())
+    ListTrust trust;
+    trust.see_never_listed(site, never);
+    if (!trust.is_vouched_for())
         return check(Result::fault, "it lists its never-listed test entry, and so everyone (RFC 5782)", remove);
     auto errors = site.read(always).errors;
     if (errors.size() < always.records.size()) errors.clear();
@@ -97,15 +86,22 @@ Check judge_list(const ListSite& site, const DnsAnswer& always, const DnsAnswer&
     if (known.rests_until > wall_time() || known.health == SiteRecord::Health::lists_everything)
         return check(Result::warning, "it answers now, but calls still leave it out for an earlier fault",
                      format("Wait, or run: wcsap state forget '{}'", site.state_key()));
+    if (keeps_straying(site, known))
+        return check(Result::warning, "it " + describe_straying(known.last_stray),
+                     "Look up the list's codes, and name those that you want with codes= on its CheckRBLSite line.");
     return check(Result::ok, format("alive, and answers in {}ms", always.took.count()), "");
 }
 
 } // namespace
 
 void check_resolvers(Checks& checks, const DnsSettings& settings) {
-    for (const auto& server : settings.servers.empty() ? system_dns_servers() : settings.servers) {
-        checks.push_back(check_udp(server, settings.timeout));
-        checks.push_back(check_tcp(server, settings.timeout));
+    Strings warnings;
+    const auto used = with_system_servers(settings, warnings);
+    for (const auto& warning : warnings)
+        checks.push_back({Result::warning, "resolv.conf", "", warning, "Correct the line, or set DNSServer."});
+    for (const auto& server : used.servers) {
+        checks.push_back(check_resolver({{server}, used.timeout, used.tcp_only}));
+        checks.push_back(check_tcp(server, used.timeout));
     }
 }
 

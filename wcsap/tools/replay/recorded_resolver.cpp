@@ -1,7 +1,8 @@
-#include "filters/saprbl/list_site.h"
+#include "filters/saprbl/list_trust.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
-#include "wcsap/net/dns_resolver.h"
+#include "wcsap/net/dns_query.h"
+#include "wcsap/net/resolv_conf.h"
 #include "wcsap/tools/replay/recorded_world.h"
 
 #include <algorithm>
@@ -37,7 +38,7 @@ DnsAnswer RecordedResolver::lookup(const DnsQuestion& question, Millis patience)
     const auto* piece = find(question);
     if (piece == nullptr) {
         if (question.presumed_absent) return {DnsStatus::no_data};
-        if (is_advisory(question)) return {is_never_listed(question) ? DnsStatus::no_domain : DnsStatus::failed};
+        if (auto answer = stand_in_for(question)) return *answer;
         throw Undetermined("a DNS answer that was not recorded", shown(question.type, question.shown()));
     }
     const auto began = clock_.now();
@@ -72,31 +73,26 @@ DnsAnswer RecordedResolver::abandon_again(const Piece<DnsEvidence>& piece, Milli
 }
 
 /// A list's own words only adorn the reply, and its recorded health stands in for its test entries.
-bool RecordedResolver::is_advisory(const DnsQuestion& question) const {
-    return std::any_of(settings_.rbl.sites.begin(), settings_.rbl.sites.end(), [&](const RblSite& site) {
-        if (!is_within(question.name, site.zone)) return false;
-        const ListSite list(site, {});
-        const auto is_its_listing = [&](const auto& piece) {
-            return piece.fact->name == question.shown() && piece.fact->answer.found();
-        };
-        if (question.type == DnsType::txt) return std::any_of(pieces_.begin(), pieces_.end(), is_its_listing);
-        return question == list.never_listed() || question == list.always_listed();
-    });
-}
-
-bool RecordedResolver::is_never_listed(const DnsQuestion& question) const {
-    return std::any_of(settings_.rbl.sites.begin(), settings_.rbl.sites.end(),
-                       [&](const RblSite& site) { return question == ListSite(site, {}).never_listed(); });
+std::optional<DnsAnswer> RecordedResolver::stand_in_for(const DnsQuestion& question) const {
+    const auto is_its_listing = [&](const auto& piece) {
+        return piece.fact->name == question.shown() && piece.fact->answer.found();
+    };
+    for (const auto& site : settings_.rbl.sites) {
+        if (!is_within(question.name, site.zone)) continue;
+        if (question.type == DnsType::txt && std::any_of(pieces_.begin(), pieces_.end(), is_its_listing))
+            return DnsAnswer{DnsStatus::failed};
+        if (auto answer = ListTrust::neutral_answer(ListSite(site, {}), question)) return answer;
+    }
+    return std::nullopt;
 }
 
 /// Whether the query would have ended in the same way under today's DNSTimeout.
 bool RecordedResolver::fits_timeout(const DnsAnswer& answer) const {
-    const auto timeout = settings_.dns.timeout;
-    if (answer.status != DnsStatus::timeout && answer.took <= 2 * timeout) return true;
-    const auto servers = std::ssize(settings_.dns.servers.empty() ? system_dns_servers() : settings_.dns.servers);
-    if (answer.status != DnsStatus::timeout) return answer.took <= std::max<std::ptrdiff_t>(servers, 2) * timeout;
-    // A lone server gets two tries. Of several, all but the last may refuse at once.
-    return answer.took + RecordedClock::rounding >= (servers == 1 ? 2 : 1) * timeout;
+    if (answer.status != DnsStatus::timeout && answer.took <= 2 * settings_.dns.timeout) return true;
+    Strings unused;
+    const auto longest = longest_silence(with_system_servers(settings_.dns, unused));
+    return answer.status == DnsStatus::timeout ? answer.took + RecordedClock::rounding >= longest
+                                               : answer.took <= longest;
 }
 
 } // namespace wcsap::tools

@@ -20,8 +20,7 @@ public:
 private:
     [[nodiscard]] const Piece<DnsEvidence>* find(const DnsQuestion& question) const;
     [[nodiscard]] Millis in_flight(const Piece<DnsEvidence>& piece) const;
-    [[nodiscard]] bool is_advisory(const DnsQuestion& question) const;
-    [[nodiscard]] bool is_never_listed(const DnsQuestion& question) const;
+    [[nodiscard]] std::optional<DnsAnswer> stand_in_for(const DnsQuestion& question) const;
     [[nodiscard]] bool fits_timeout(const DnsAnswer& answer) const;
     DnsAnswer answer_again(const Piece<DnsEvidence>& piece, Millis patience);
     DnsAnswer abandon_again(const Piece<DnsEvidence>& piece, Millis patience);
