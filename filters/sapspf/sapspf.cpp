@@ -1,6 +1,7 @@
 #include "filters/sapspf/sapspf.h"
 
 #include "filters/common/client_address.h"
+#include "filters/sapspf/waiting.h"
 #include "filters/sapspf/weighing.h"
 #include "wcsap/core/format.h"
 
@@ -21,16 +22,21 @@ void SapSpf::run(Call& call) const {
     if (finding.uncertain && sender.result != Result::pass && (settings_.accept_pass || settings_.pass_points < 0))
         call.doubt("SPF, which might have passed, could not be evaluated");
     if (settings_.test_helo && sender.result != Result::fail && judge_helo(call, sender)) {
+        wait_if_possible(call);
         finding.response.action = Action::none;
         add_header(call, sender.result == Result::pass ? sender : spf_->helo(call));
         spf::report(call, sender, std::move(finding));
         return;
     }
     const bool would_stop = finding.response.stops_mail();
+    const bool acts = spf::report(call, sender, std::move(finding));
+    if (acts && sender.result == Result::fail) wait_if_possible(call);
     // A result that was set aside must not count against the mail in a later filter either.
-    if (spf::report(call, sender, std::move(finding)) || !sender.rests_on_address() ||
-        !(would_stop || is_client_hidden(call)))
-        add_header(call, sender);
+    if (acts || !sender.rests_on_address() || !(would_stop || is_client_hidden(call))) add_header(call, sender);
+}
+
+void SapSpf::wait_if_possible(Call& call) const {
+    if (signatures_are_checked_ && call.envelope().message_follows) spf::wait_for_message(call);
 }
 
 bool SapSpf::judge_helo(Call& call, const spf::Outcome& sender) const {

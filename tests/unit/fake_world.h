@@ -18,6 +18,8 @@ public:
         answer.records.push_back(std::move(record));
     }
 
+    void fail(const std::string& name, DnsType type) { zone_[{name, type}] = {DnsStatus::failed}; }
+
     /// Runs one test on the usual envelope with these changes.
     CallRecord judge(std::unique_ptr<Filter> filter, Changes changes) {
         Request request;

@@ -3,6 +3,7 @@
 #include "wcsap/config/sections/access.h"
 #include "wcsap/config/sections/cbv.h"
 #include "wcsap/config/sections/daemon.h"
+#include "wcsap/config/sections/dmarc.h"
 #include "wcsap/config/sections/gateway.h"
 #include "wcsap/config/sections/general.h"
 #include "wcsap/config/sections/grey.h"
@@ -23,6 +24,7 @@ struct Settings {
     RuleSettings rules;
     RblSettings rbl;
     SpfSettings spf;
+    DmarcSettings dmarc;
     CbvSettings cbv;
     ProbeSettings probe;
     HeloSettings helo;

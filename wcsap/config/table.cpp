@@ -4,9 +4,9 @@ namespace wcsap {
 
 std::vector<SettingGroup> setting_groups() {
     return {
-        general_settings(), rule_settings(),   rbl_settings(),       spf_settings(),
-        cbv_settings(),     helo_settings(),   host_test_settings(), grey_settings(),
-        access_settings(),  daemon_settings(), gateway_settings(),   web_settings(),
+        general_settings(), rule_settings(),    rbl_settings(),       spf_settings(),  dmarc_settings(),
+        cbv_settings(),     helo_settings(),    host_test_settings(), grey_settings(), access_settings(),
+        daemon_settings(),  gateway_settings(), web_settings(),
     };
 }
 

@@ -51,6 +51,7 @@ SettingGroup general_settings();
 SettingGroup rule_settings();
 SettingGroup rbl_settings();
 SettingGroup spf_settings();
+SettingGroup dmarc_settings();
 SettingGroup cbv_settings();
 SettingGroup helo_settings();
 SettingGroup host_test_settings();

@@ -157,6 +157,11 @@ void Call::reconsider_points() {
     }
 }
 
+bool Call::withdraw_response() {
+    current_test().findings.back().response = {};
+    return !doubt_.empty();
+}
+
 void Call::note(std::string text) { current_test().notes.push_back(std::move(text)); }
 
 void Call::warn(std::string text) {

@@ -34,6 +34,8 @@ public:
     /// A question gets one answer for the whole call. The reference lasts as long as the call.
     const DnsAnswer& lookup(const DnsQuestion& question, Millis patience = Millis::max());
     void ask_early(const DnsQuestion& question, Resolver::FollowUp follow_up = {});
+    /// For a test that will not wait for DNS until later, while the client goes on sending.
+    void send_early() { world_.resolver.send_early(); }
 
     Stored read(const std::string& key);
     Stored update(const std::string& key, const Store::Updater& updater);
@@ -62,6 +64,9 @@ public:
     /// The second look is taken at once if the finding refuses or holds, and otherwise if its points come to do so.
     /// Gives whether the finding still acts.
     bool report(Finding finding, SecondLook second_look);
+    /// Takes the action and the points from the finding that was just reported. Gives whether doubt() would have
+    /// softened it.
+    bool withdraw_response();
     void note(std::string text);
     void warn(std::string text);
     void add_header(std::string_view name, std::string_view value);

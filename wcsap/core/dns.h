@@ -73,6 +73,8 @@ public:
     virtual DnsAnswer lookup(const DnsQuestion& question, Millis patience) = 0;
     /// A hint that may be ignored. `follow_up` may only give further hints.
     virtual void ask_early(const DnsQuestion& question, FollowUp follow_up) = 0;
+    /// Sends the hints now, and takes in the answers that have come. It does not wait.
+    virtual void send_early() {}
 };
 
 } // namespace wcsap

@@ -55,6 +55,7 @@ Envelope Envelope::parse(const Request& request) {
         envelope.client_name = canonical_name(*text);
     envelope.listed_by_caller = request.flag(Parameter::rbl);
     envelope.may_relay = request.flag(Parameter::relay);
+    envelope.message_follows = request.flag(Parameter::data);
     envelope.debug_level = static_cast<int>(request.count(Parameter::debug, 10).value_or(0));
     return envelope;
 }

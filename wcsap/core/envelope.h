@@ -19,6 +19,8 @@ struct Envelope {
     std::optional<std::string> client_name;
     bool listed_by_caller = false;
     bool may_relay = false;
+    /// The message will be tested as well.
+    bool message_follows = false;
     int debug_level = 0;
     Request request;
 

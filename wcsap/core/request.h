@@ -6,7 +6,7 @@
 
 namespace wcsap {
 
-enum class Parameter { ip, cdn, from, rcpt, state, rbl, relay, trcpt, brcpt, ldn, lip, hdn, debug, xml, json };
+enum class Parameter { ip, cdn, from, rcpt, state, rbl, relay, data, trcpt, brcpt, ldn, lip, hdn, debug, xml, json };
 
 struct ParameterInfo {
     Parameter id;
@@ -22,6 +22,7 @@ inline constexpr auto parameters = std::to_array<ParameterInfo>({
     {Parameter::state, "STATE", "The SMTP command being answered, usually RCPT"},
     {Parameter::rbl, "RBL", "1 if the caller's own block list refused the client"},
     {Parameter::relay, "RELAY", "1 if the client is authenticated or may relay: accept without tests"},
+    {Parameter::data, "DATA", "1 if the caller will run \"wcsap message\" too: an SPF fail can then wait for it"},
     {Parameter::trcpt, "TRCPT", "Recipients given so far"},
     {Parameter::brcpt, "BRCPT", "Recipients refused so far"},
     {Parameter::ldn, "LDN", "Our own host name"},

@@ -1,3 +1,4 @@
+#include "wcsap/config/sections/shared_kinds.h"
 #include "wcsap/config/table.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/enum_names.h"
@@ -17,11 +18,6 @@ template <class Names> auto choose(const Names& names, std::string_view text) {
     if (const auto value = names.find(lowercase(text))) return *value;
     throw BadValue("expected one of " + join({names.names.begin(), names.names.end()}, ", "));
 }
-
-struct Treat : Kind {
-    static constexpr std::string_view label = "off, log, quarantine, junk or reject";
-    static Treatment parse(Written value) { return parse_treatment(value.text); }
-};
 
 struct TlsLevel : Kind {
     static constexpr std::string_view label = "none, may, require or verify";

@@ -1,3 +1,4 @@
+#include "wcsap/config/sections/shared_kinds.h"
 #include "wcsap/config/table.h"
 #include "wcsap/core/domain.h"
 
@@ -21,13 +22,6 @@ struct Act : Kind {
         if (is("log", 1)) return {};
         if (is("score", 2)) return Response::score(Points::parse({words[1], value.folder}));
         throw BadValue("expected reject, defer, quarantine, score N or log");
-    }
-};
-
-struct Domain : Text {
-    static std::string parse(Written value) {
-        if (auto domain = parse_domain(value.text)) return std::move(*domain);
-        throw BadValue("expected a domain");
     }
 };
 

@@ -61,6 +61,8 @@ constexpr auto conditions = std::to_array<Condition>({
      "a softfail accepts before points are added up; set Accept-SPF-SoftFail False"},
     {"SPFFailScore", "rescode_spf_fail=250", "a fail decides before points are added up; set rescode_spf_fail 250"},
 
+    {"AuthservID DMARC*Action TrustedARCSealer", "EnableDMARCCheck"},
+
     {"SkipPostMaster NoDomainReject NoMX* UseMXMultiHost MaximumMXHost UseVRFY OpenRelayCheck RejectOpenRelay "
      "rescode_no* rescode_connect rescode_welcome rescode_helo rescode_from rescode_rcpt* rescode_relay CBVCacheGood "
      "CBVCacheBad CBVBlockedAfter",
