@@ -5,6 +5,7 @@
 #include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
 #include "wcsap/engine/daemon_requirements.h"
+#include "wcsap/engine/review/review.h"
 #include "wcsap/web/crypto.h"
 #include "wcsap/web/durable_file.h"
 
@@ -110,7 +111,7 @@ std::shared_ptr<const Engine> engine_with(const Engine& running, const std::stri
         if (text.size() + static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) > max_config_file_size)
             throw ConfigError(format("{}: larger than the limit of {} KiB", path, max_config_file_size / 1024));
     LoadContext context{.drafts = {{path, text}}};
-    auto engine = std::make_shared<const Engine>(running.source(), context);
+    auto engine = load_naming_all_errors(running.source(), context);
     require_working_daemon(*engine);
     return engine;
 }

@@ -1,6 +1,6 @@
 #include "wcsap/web/settings_text.h"
 
-#include "wcsap/config/sections/rbl.h"
+#include "wcsap/config/table.h"
 #include "wcsap/config/text_file.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
@@ -22,10 +22,11 @@ struct SettingLine {
     }
 };
 
-/// Whether this value of the key must never reach a page: a DNS list that has a key or another name.
+/// Whether this value of the key must never reach a page, although its other values may.
 bool is_hidden_value(std::string_view key, std::string_view value) try {
     value = without_quotes(value);
-    return key == "CheckRBLSite" && !value.empty() && !RblSite::parse(value).secret.empty();
+    const auto* row = find_setting(key);
+    return row != nullptr && row->disclose != nullptr && !value.empty() && row->disclose(value).holds_secret;
 } catch (const BadValue&) {
     return true; // Nobody can tell which part of it is the key.
 }
@@ -51,7 +52,7 @@ void require_plain(std::string_view key, const std::string& value) {
         throw BadValue(format("{}: a value cannot begin with =, nor hold a word that begins with ; or #", key));
     if (!is_hidden_value(key, value)) return;
     try {
-        RblSite::parse(without_quotes(value));
+        find_setting(key)->disclose(without_quotes(value));
     } catch (const BadValue& fault) {
         throw BadValue(format("{}: {}", key, fault.what()));
     }

@@ -1,4 +1,5 @@
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/tools/explain/trace.h"
 #include "wcsap/tools/logs/call_summary.h"
 
@@ -63,7 +64,8 @@ Strings advice_for(const CallRecord& record) {
             for (const auto& finding : test.findings)
                 if (!finding.setting.empty() && test.name != "FLT" && finding.response.action == Action::none)
                     advice.push_back(format("{} decides nothing, because of {}.", finding.code, finding.setting));
-    if (record.withheld) advice.emplace_back("With Monitor False, this verdict would be enforced.");
+    if (record.withheld)
+        advice.push_back(format("With {} False, this verdict would be enforced.", withheld_by(record)));
     return advice;
 }
 

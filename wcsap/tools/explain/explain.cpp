@@ -1,6 +1,7 @@
 #include "wcsap/tools/explain/explain.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/tools/replay/gateway_passage.h"
 #include "wcsap/tools/replay/replay.h"
 
@@ -64,6 +65,7 @@ CallRecord explain(const Service& service, Request request) {
     auto record = judge_sparingly(service, request);
     record.front_end = "explain";
     if (settings.gateway.listen && request.given(Parameter::rcpt)) compare_with_gateway(service, record);
+    apply_soft_reject(record, settings.chain);
     return record;
 }
 

@@ -1,3 +1,4 @@
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/render/render.h"
@@ -66,6 +67,7 @@ Json call_of(const CallRecord& call) {
     object["reply"] = verdict.reply();
     object["reason"] = reason_of(call);
     object["withheld"] = call.withheld.has_value();
+    object["withheld_by"] = withheld_by(call);
     auto& request = object["request"] = Json::object();
     for (const auto& parameter : parameters)
         if (call.request.get(parameter.id)) request[std::string(parameter.name)] = parameter_of(call, parameter.id);
@@ -75,7 +77,15 @@ Json call_of(const CallRecord& call) {
 } // namespace
 
 std::string as_json(const Found& found) {
-    return finish({{"matches", found.matches}, {"calls", array_of(found.calls, call_of)}}, found.log);
+    const auto sender_of = [](const SenderCalls& row) -> Json {
+        return {{"sender", row.sender},  {"calls", row.calls},
+                {"id", row.last_id},     {"time", format_time(row.last_time)},
+                {"test", row.last_test}, {"reason", row.last_reason}};
+    };
+    return finish({{"matches", found.matches},
+                   {"calls", array_of(found.calls, call_of)},
+                   {"senders", array_of(found.senders, sender_of)}},
+                  found.log);
 }
 
 std::string as_json(const Replay& replay) {
@@ -95,6 +105,7 @@ std::string as_json(const Replay& replay) {
                    {"newly_refused", replay.newly_refused},
                    {"newly_accepted", replay.newly_accepted},
                    {"skipped", replay.skipped},
+                   {"withheld", replay.withheld},
                    {"changes", array_of(replay.changes, change_of)},
                    {"undetermined_groups", array_of(replay.undetermined_groups, lack_of)}},
                   replay.log);
@@ -104,6 +115,7 @@ std::string as_json(const Report& report) {
     const auto time_of = [&](WallTime time) { return report.totals.calls() == 0 ? Json() : Json(format_time(time)); };
     auto object = with_totals({{"first", time_of(report.first)}, {"last", time_of(report.last)}}, report.totals);
     object["withheld"] = report.withheld;
+    object["softened"] = report.softened;
     object["days"] = array_of(report.days, [](const auto& day) {
         return with_totals({{"date", day.date}}, day.totals);
     });

@@ -1,4 +1,5 @@
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/render/render.h"
 #include "wcsap/tools/report/table.h"
@@ -38,6 +39,19 @@ void add_table(Lines& lines, const Table& table) {
     for (const auto& row : table.rows) add_row(Tone::plain, row);
 }
 
+void add_senders(Lines& lines, const Found& found) {
+    if (found.senders.empty()) return;
+    Table table{"By sender", {"calls", "sender", "last call", "test", "reason"}, 5};
+    for (const auto& row : found.senders)
+        table.rows.push_back({format("{:>5}", grouped(row.calls)), row.sender.substr(0, 80), row.last_id, row.last_test,
+                              row.last_reason});
+    Lines shown;
+    add_table(shown, table);
+    lines.insert(lines.end(), shown.begin() + 1, shown.end()); // Each call has ended with an empty line.
+    if (found.has_more_senders) lines.push_back({1, Tone::faint, "and rarer ones; --by-sender and --limit show more"});
+    lines.emplace_back();
+}
+
 template <class Group> void add_examples(Lines& lines, const Group& group) {
     for (const auto& example : group.examples) {
         lines.push_back({1, Tone::plain, format("{} {} {}", short_time(example.time), example.id, example.envelope)});
@@ -66,10 +80,10 @@ std::string as_text(const Found& found, Colour colour) {
     Lines lines;
     for (const auto& call : found.calls) {
         const auto& verdict = call.judgement();
-        lines.push_back(
-            {0, tone_of(verdict.action),
-             format("{} {} {}{}{}{}", short_time(call.started), call.id, call.withheld ? "Monitor: would " : "",
-                    name_of(verdict.action), verdict.test.empty() ? "" : " by ", verdict.test)});
+        lines.push_back({0, tone_of(verdict.action),
+                         format("{} {} {}{}{}{}", short_time(call.started), call.id,
+                                call.withheld ? format("{}: would ", withheld_by(call)) : "", name_of(verdict.action),
+                                verdict.test.empty() ? "" : " by ", verdict.test)});
         lines.push_back({1, Tone::plain, envelope_line(call)});
         lines.push_back({1, Tone::plain, verdict.reply()});
         const auto reason = reason_of(call);
@@ -77,11 +91,13 @@ std::string as_text(const Found& found, Colour colour) {
         lines.push_back({1, Tone::faint, names_setting ? reason : format("{} [{}]", reason, verdict.setting)});
         lines.emplace_back();
     }
+    add_senders(lines, found);
     const auto matches = count_of(found.matches, "call");
-    lines.push_back({0, Tone::heading,
-                     found.matches == std::ssize(found.calls) ? matches + " found."
-                                                              : format("The newest {} of {}; --limit shows more.",
-                                                                       grouped(std::ssize(found.calls)), matches)});
+    lines.push_back(
+        {0, Tone::heading,
+         found.calls.empty() || found.matches == std::ssize(found.calls)
+             ? matches + " found."
+             : format("The newest {} of {}; --limit shows more.", grouped(std::ssize(found.calls)), matches)});
     return as_text(lines, colour);
 }
 
@@ -105,6 +121,10 @@ std::string as_text(const Replay& replay, Colour colour) {
         lines.push_back({0, Tone::plain,
                          format("{} no longer accepted, {} newly accepted.", grouped(replay.newly_refused),
                                 grouped(replay.newly_accepted))});
+    if (replay.withheld > 0)
+        lines.push_back({0, Tone::plain,
+                         format("Monitor or SoftReject had withheld {}; they are compared as if enforced.",
+                                count_of(replay.withheld, "verdict"))});
     if (replay.skipped > 0)
         lines.push_back(
             {0, Tone::plain,

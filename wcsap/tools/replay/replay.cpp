@@ -30,6 +30,7 @@ public:
 
     void add(const CallRecord& logged, const Replayed& replayed) {
         ++result_.calls;
+        if (logged.withheld) ++result_.withheld;
         if (!replayed.record) {
             ++result_.undetermined;
             auto& group = undetermined_.try_emplace(replayed.lack, UndeterminedGroup{replayed.lack}).first->second;

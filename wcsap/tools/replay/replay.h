@@ -67,13 +67,15 @@ struct Replay {
     std::int64_t newly_accepted = 0;
     /// Logged records that the chain did not make, such as the gateway's verdicts on messages.
     std::int64_t skipped = 0;
+    /// Replayed calls whose judgement Monitor or SoftReject had withheld.
+    std::int64_t withheld = 0;
     /// The largest first.
     std::vector<ChangeGroup> changes;
     std::vector<UndeterminedGroup> undetermined_groups;
     LogSummary log;
 };
 
-/// Compares judgements, so Monitor plays no part. Build the engine with Engine::Indexes::in_memory.
+/// Compares judgements, so Monitor and SoftReject play no part. Build the engine with Engine::Indexes::in_memory.
 Replay replay(const Engine& engine, const LogSelection& selection, std::size_t examples_per_group = 5);
 
 } // namespace wcsap::tools

@@ -2,6 +2,7 @@
 
 #include "filters/sapfilter/sapfilter.h"
 #include "wcsap/core/domain.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/report/list_tally.h"
 #include "wcsap/tools/report/statistics.h"
@@ -63,6 +64,7 @@ public:
         report_.last = std::max(report_.last, record.started);
         report_.totals.add(verdict.action);
         if (record.withheld) ++report_.withheld;
+        if (was_softened(record)) ++report_.softened;
         day_of(record.started).add(verdict.action);
         tests_[verdict.test.empty() ? "none" : verdict.test].decided.add(verdict.action);
         if (is_chain_call(record)) times_.add(record.took);

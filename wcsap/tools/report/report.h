@@ -65,8 +65,9 @@ struct Report {
     WallTime first{};
     WallTime last{};
     Totals totals;
-    /// Refusals and holds among the totals that Monitor withheld.
+    /// Refusals and holds among the totals that were withheld, and those of them that SoftReject gave as a 4xx.
     std::int64_t withheld = 0;
+    std::int64_t softened = 0;
     /// Oldest first; only days with calls.
     std::vector<Day> days;
     /// The one that decided most comes first.

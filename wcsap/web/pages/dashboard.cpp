@@ -48,8 +48,12 @@ Strings warnings_of(Visit& visit, const Report& report) {
     if (const auto fault = visit.site.runtime.reload_fault(); !fault.empty())
         warnings.push_back("wcsapd runs on old settings, because the saved ones are broken: " + fault);
     if (visit.settings().chain.monitor)
+        warnings.push_back(format("Monitor is on, so nothing is refused. Verdicts withheld: {}.",
+                                  grouped(report.withheld - report.softened)));
+    else if (visit.settings().chain.soft_reject)
         warnings.push_back(
-            format("Monitor is on, so nothing is refused. Verdicts withheld: {}.", grouped(report.withheld)));
+            format("SoftReject is on, so refusals are only temporary. Calls deferred in place of a rejection: {}.",
+                   grouped(report.softened)));
     return warnings;
 }
 

@@ -1,5 +1,6 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/tools/doctor/doctor.h"
 #include "wcsap/tools/explain/explain.h"
 #include "wcsap/tools/logs/call_summary.h"
@@ -39,7 +40,7 @@ View trace_view(const Visit& visit, const CallRecord& call) {
                          {"tone", name_of(line.tone)},
                          {"line", visit.shown(line.text)}});
     return {{"action", name_of(call.judgement().action)},
-            {"withheld", call.withheld.has_value()},
+            {"withheld", withheld_by(call)},
             {"reply", call.judgement().reply()},
             {"lines", std::move(lines)}};
 }

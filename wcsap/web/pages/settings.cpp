@@ -30,7 +30,7 @@ bool guards_a_secret(std::string_view key, const Settings& settings) {
 std::string_view lock_of(const SettingSpec& row, const Engine& engine) {
     const auto& overrides = engine.source().overrides;
     const auto names_it = [&](std::string_view text) { return iequals(trim(text.substr(0, text.find('='))), row.key); };
-    if (row.is_secret && row.key != "CheckRBLSite") return "It may hold a secret";
+    if (row.is_secret && row.disclose == nullptr) return "It may hold a secret";
     if (row.is_path) return "It names a file, a program or a user";
     if (row.key.ends_with("Listen") || row.key == "WebURL" || row.key == "WebProxy")
         return "It decides how wcsapd is reached";
@@ -39,11 +39,23 @@ std::string_view lock_of(const SettingSpec& row, const Engine& engine) {
     return engine.settings().file.empty() ? "There is no settings file" : "";
 }
 
+/// What the table lets be shown of a secret setting's values.
+std::vector<kinds::Disclosure> disclosures_of(const SettingSpec& row, const Settings& settings) {
+    std::vector<kinds::Disclosure> disclosures;
+    for (const auto& [key, value] : settings.given) {
+        if (key != row.key || row.disclose == nullptr) continue;
+        if (value.empty())
+            disclosures.clear(); // It starts the list afresh.
+        else
+            disclosures.push_back(row.disclose(value));
+    }
+    return disclosures;
+}
+
 std::string locked_value(const SettingSpec& row, const Settings& settings) {
     if (!settings.was_given(row.key)) return row.default_text.empty() ? "Not set" : "Default";
     Strings values;
-    if (row.key == "CheckRBLSite")
-        for (const auto& site : settings.rbl.sites) values.push_back(site.name);
+    for (const auto& disclosure : disclosures_of(row, settings)) values.push_back(disclosure.name);
     if (!row.is_path && !row.is_secret)
         for (const auto& [key, value] : settings.given)
             if (key == row.key) values.push_back(value);
@@ -53,8 +65,8 @@ std::string locked_value(const SettingSpec& row, const Settings& settings) {
 /// The lists that are in force but not in the form.
 std::string hidden_lists(const SettingSpec& row, const Settings& settings) {
     Strings names;
-    for (const auto& site : settings.rbl.sites)
-        if (row.key == "CheckRBLSite" && !site.secret.empty()) names.push_back(site.name);
+    for (const auto& disclosure : disclosures_of(row, settings))
+        if (disclosure.holds_secret) names.push_back(disclosure.name);
     return join(names, ", ");
 }
 

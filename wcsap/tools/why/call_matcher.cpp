@@ -1,0 +1,61 @@
+#include "wcsap/tools/why/call_matcher.h"
+
+#include "wcsap/core/domain.h"
+#include "wcsap/core/format.h"
+
+namespace wcsap::tools {
+
+CallMatcher::CallMatcher(std::string_view text) : text_(trim(text)) {
+    const auto has_any = [&](std::string_view marks) { return text_.find_first_of(marks) != std::string::npos; };
+    if (text_.empty()) return;
+    if (has_any("*?")) {
+        pattern_ = text_;
+        // A ? may also be part of an address.
+        if (contains(text_, "@") && !contains(text_, "*")) term_.emplace(text_);
+    } else if (!has_any("@.:/<>[ \t")) {
+        pattern_ = format("*{}*", text_);
+        if (parse_domain(text_)) term_.emplace(text_);
+    } else if (text_.ends_with('@') || (has_any("+=") && !has_any("@ \t"))) {
+        pattern_ = text_ + '*';
+    } else {
+        term_.emplace(text_);
+        // ann.lee may be a domain or a local part, and ann@example may have lost its end.
+        if (const auto at = text_.rfind('@'); at == std::string::npos)
+            pattern_ = text_ + "@*";
+        else if (!contains(text_.substr(at), "."))
+            pattern_ = format("{}{}.*", at == 0 ? "*" : "", text_);
+    }
+}
+
+bool CallMatcher::matches(const CallRecord& record) const {
+    return text_.empty() || names_id(text_, record) || matches_term(record) ||
+           (!pattern_.empty() && matches_pattern(record));
+}
+
+bool CallMatcher::matches_term(const CallRecord& record) const {
+    const auto holds = [&](Parameter parameter, bool (SearchTerm::*test)(std::string_view) const) {
+        const auto& value = record.request.get(parameter);
+        // Only FROM means something when it is empty.
+        return term_ && value && (!value->empty() || parameter == Parameter::from) && ((*term_).*test)(*value);
+    };
+    return holds(Parameter::ip, &SearchTerm::matches_ip) || holds(Parameter::from, &SearchTerm::matches_mailbox) ||
+           holds(Parameter::rcpt, &SearchTerm::matches_mailbox) || holds(Parameter::cdn, &SearchTerm::matches_name) ||
+           holds(Parameter::hdn, &SearchTerm::matches_name);
+}
+
+bool CallMatcher::matches_pattern(const CallRecord& record) const {
+    for (const auto parameter : {Parameter::from, Parameter::rcpt, Parameter::cdn, Parameter::hdn, Parameter::ip}) {
+        auto value = record.request.given(parameter).value_or("");
+        if (value.starts_with('<') && value.ends_with('>')) value = value.substr(1, value.size() - 2);
+        if (wildcard_match(pattern_, value) || wildcard_match(pattern_, value.substr(value.rfind('@') + 1)))
+            return true;
+    }
+    return pattern_ == text_ && wildcard_match(pattern_, record.id);
+}
+
+bool names_id(std::string_view text, const CallRecord& record) {
+    constexpr std::size_t shortest_start = 4;
+    return text.size() >= shortest_start ? istarts_with(record.id, text) : iequals(record.id, text);
+}
+
+} // namespace wcsap::tools
