@@ -66,8 +66,8 @@ def test_usage_errors_defer_and_name_the_cause(ruled, words, parameters, cause):
 def test_configuration_errors_defer_and_name_the_place(ruled):
     ruled.rules("\nReject if %FORM% = x")
     for result in ruled.check(), ruled.tool("check-config"):
-        assert result.status == 78 and result.reply.startswith("451 4.3.5 ")
-        assert "wcsapfilter.txt:2:11: there is no field %FORM%; did you mean FROM?" in result.stderr
+        assert result.status == 78 and "wcsapfilter.txt:2:11: there is no field %FORM%; did you mean FROM?" in result.stderr
+    assert ruled.reply().startswith("451 4.3.5 ") and ruled.tool("check-config").stdout == ""
     assert ruled.check(JSON=1).json["status"] == "4.3.5"
 
 
@@ -82,7 +82,7 @@ def test_a_malformed_sender_is_the_clients_fault(site, dns, sender):
 def test_check_config_covers_the_gateways_files(site):
     site.write("users.txt", "ann:{PLAIN}long enough\n")
     result = site.tool("check-config", "--set", "GatewayUsers=users.txt")
-    assert result.status == 0 and result.stdout.endswith("users.txt\n")
+    assert result.status == 0 and "users.txt\nmail is being refused" in result.stdout
     site.write("users.txt", "\nann\n")
     result = site.set(GatewayUsers="users.txt").tool("check-config")
     assert result.status == 78 and "users.txt:2" in result.stderr

@@ -27,9 +27,10 @@ std::string unknown_option(const Subcommand& subcommand, std::string_view word) 
     const auto option = word.substr(0, word.find('='));
     std::vector<std::string_view> names{"--config", "--set", "--help", "--version"};
     for (const auto& known : subcommand.options) names.push_back(known.name);
-    auto hint = suggest(option, names);
     const auto name = option.substr(std::min(option.find_first_not_of('-'), option.size()));
-    if (hint.empty()) hint = subcommand.takes_parameters ? hint_for_name(name) : hint_for_operand(name);
+    // --helo is nearer to --help than to --cdn, but is not meant for it.
+    auto hint = subcommand.takes_parameters ? hint_for_name(name) : hint_for_operand(name);
+    if (hint.empty()) hint = suggest(option, names);
     return format("unknown option {}{}", excerpt(option), hint);
 }
 

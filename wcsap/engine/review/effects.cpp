@@ -107,6 +107,8 @@ constexpr auto conditions = std::to_array<Condition>({
     {"BackscatterAction", "OutboundHost"},
     {"OutboundHost", "!BackscatterAction=off"},
 
+    {"AuthservID DMARC* TrustedARCSealer", "EnableDMARCCheck"},
+
     {"Web*", "WebListen"},
     {"WebSignUp", "WebURL !WebSignUp", "WebURL is not set"},
 });
