@@ -87,7 +87,7 @@ def test_every_page_fits_a_phone_and_runs_and_fetches_nothing_foreign(running, s
         if name:
             browser.driver.delete_all_cookies()
             browser.log_in(name)
-        paths = [path for method, path in routes(access) if method == "GET" and path not in ("/", "/confirm")]
+        paths = [path for method, path in routes(access) if method == "GET" and path not in ("/", "/confirm", "/held", "/digest")]
         for path in paths + (["/mail", "/mail/message"] if name == POSTMASTER else []):
             browser.open(path + queries.get(path, ""))
             for size in (WIDE, NARROW):

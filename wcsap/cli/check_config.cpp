@@ -9,7 +9,10 @@ namespace {
 int run_check_config(const Invocation& invocation) {
     const auto engine = invocation.load_engine();
     const auto remarks = remarks_on(*engine);
-    if (auto errors = daemon_errors(*engine); !errors.empty()) throw SetupErrors(std::move(errors), remarks);
+    auto errors = daemon_errors(*engine);
+    if (engine->settings().web.digest)
+        for (auto& error : digest_errors(engine->settings())) errors.push_back(std::move(error));
+    if (!errors.empty()) throw SetupErrors(std::move(errors), remarks);
     print_warnings(remarks);
     Strings tests;
     for (const auto& link : engine->chain().links()) tests.push_back(link.name);

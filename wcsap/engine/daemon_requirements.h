@@ -16,5 +16,7 @@ void require_web_settings(const WebSettings& settings, const Endpoint& listen);
 void require_working_daemon(const Engine& engine);
 /// The same, but it gives the errors and throws none.
 Strings daemon_errors(const Engine& engine);
+/// What digests lack. It is not among the others, because it must not keep the daemon from taking mail.
+Strings digest_errors(const Settings& settings);
 
 } // namespace wcsap

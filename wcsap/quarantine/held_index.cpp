@@ -8,6 +8,7 @@
 
 #include <fcntl.h>
 #include <filesystem>
+#include <nlohmann/json.hpp>
 #include <set>
 #include <span>
 #include <sys/file.h>
@@ -131,6 +132,27 @@ std::string order_of(const HeldQuery& query) {
     return (key.empty() ? "" : format("{} {}, ", key, direction)) + format("received {0}, id {0}", direction);
 }
 
+/// The owners with mail in that state whom a recipient's query covers.
+Strings owners_for(IndexDatabase& database, const HeldQuery& query) {
+    const auto& whose = query.whose;
+    if (whose.mailboxes.empty()) return {recipient_key(whose.recipient)};
+    std::set<std::string> owners;
+    const auto add_between = [&](const std::string& first, const std::string& last) {
+        database.run("SELECT owner FROM totals WHERE owner BETWEEN ? AND ? AND state = ? AND total > 0",
+                     {first, last, number_of(query.state)}, [&](const Row& row) {
+                         if (whose.includes(row.text(0))) owners.insert(row.text(0));
+                     });
+    };
+    for (const auto& mailbox : whose.mailboxes) {
+        add_between(mailbox, mailbox);
+        // A comma follows the plus sign in ASCII. An extension may make the address need quotes.
+        auto local = mailbox.substr(0, mailbox.rfind('@'));
+        if (local.starts_with('"')) local = local.substr(1, local.size() - 2);
+        for (const auto& start : {local, '"' + local}) add_between(start + '+', start + ',');
+    }
+    return owners.empty() ? Strings{recipient_key(whose.recipient)} : Strings(owners.begin(), owners.end());
+}
+
 std::int64_t clamped(std::size_t count) { return static_cast<std::int64_t>(std::min<std::size_t>(count, INT64_MAX)); }
 
 } // namespace
@@ -193,13 +215,24 @@ void HeldIndex::open() {
 }
 
 HeldPage HeldIndex::list(const HeldQuery& query) {
-    const auto owner = recipient_key(query.whose.recipient);
     HeldPage page;
-    if ((owner.empty() && !query.whose.is_postmaster) || !FileStamp::of(spool_folder())) return page;
+    if ((recipient_key(query.whose.recipient).empty() && !query.whose.is_postmaster) || !FileStamp::of(spool_folder()))
+        return page;
     const auto search = fold_case(trim(query.search));
     const auto state = number_of(query.state);
-    const std::string matching = "FROM entries WHERE owner = ? AND state = ? AND instr(words, ?) > 0";
     use([&](IndexDatabase& database) {
+        const auto owners = owners_for(database, query);
+        const bool several = owners.size() > 1;
+        const auto owner =
+            several ? nlohmann::json(owners).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) : owners[0];
+        // A message for several of them is one row. SQLite takes the other columns from the entry that min() picks.
+        const char* matching =
+            several
+                ? "FROM (SELECT id, received, sender, group_concat(recipients, char(10)) AS recipients, subject, "
+                  "client, test, reason, size, dangerous, subject_key, sender_key, min(recipient_key) AS recipient_key "
+                  "FROM entries WHERE owner IN (SELECT value FROM json_each(?)) AND state = ? GROUP BY id "
+                  "HAVING sum(instr(words, ?)) > 0)"
+                : "FROM entries WHERE owner = ? AND state = ? AND instr(words, ?) > 0";
         page.rows.clear();
         database.run(
             format("SELECT id, received, sender, recipients, subject, client, test, reason, size, dangerous {} "
@@ -207,9 +240,9 @@ HeldPage HeldIndex::list(const HeldQuery& query) {
                    matching, order_of(query)),
             {owner, state, search, clamped(query.limit), clamped(query.offset)},
             [&](const Row& row) { page.rows.push_back(row_of(row)); });
-        page.total = search.empty()
+        page.total = search.empty() && !several
                          ? database.number("SELECT total FROM totals WHERE owner = ? AND state = ?", {owner, state})
-                         : database.number("SELECT count(*) " + matching, {owner, state, search});
+                         : database.number(format("SELECT count(*) {}", matching), {owner, state, search});
     });
     return page;
 }

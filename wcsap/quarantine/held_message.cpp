@@ -11,4 +11,8 @@ std::string_view name_of(HoldState state) {
 
 std::string recipient_key(std::string_view address) { return lowercase(Mailbox::parse_loosely(address).wire()); }
 
+std::string base_key(std::string_view address) {
+    return lowercase(Mailbox::parse_loosely(address).without_extension().wire());
+}
+
 } // namespace wcsap

@@ -44,5 +44,7 @@ struct HeldMessage {
 
 /// An address as the quarantine compares it: in lower case, with the domain in A-labels.
 std::string recipient_key(std::string_view address);
+/// The same without its +extension.
+std::string base_key(std::string_view address);
 
 } // namespace wcsap

@@ -9,6 +9,7 @@
 #include "wcsap/scanners/bogofilter.h"
 
 #include <algorithm>
+#include <cerrno>
 #include <span>
 #include <unistd.h>
 
@@ -22,15 +23,10 @@ using Chosen = std::vector<std::size_t>;
 constexpr std::size_t max_summary_length = 400;
 constexpr std::array readable_states{HoldState::held, HoldState::junked};
 
-bool belongs(const HeldRecipient& recipient, const Whose& whose) {
-    if (whose.recipient.empty()) return whose.is_postmaster;
-    return recipient_key(recipient.path.address) == recipient_key(whose.recipient);
-}
-
 Chosen choose(const HeldMessage& held, const Whose& whose, std::span<const HoldState> states) {
     Chosen chosen;
     for (std::size_t i = 0; i < held.recipients.size(); ++i)
-        if (belongs(held.recipients[i], whose) &&
+        if (whose.includes(held.recipients[i].path.address) &&
             std::find(states.begin(), states.end(), held.recipients[i].state) != states.end())
             chosen.push_back(i);
     return chosen;
@@ -133,6 +129,13 @@ void send_once(Change& change, ServerLink& link, Chosen& waiting) {
 
 } // namespace
 
+bool Whose::includes(std::string_view address) const {
+    if (recipient.empty()) return is_postmaster;
+    const auto key = recipient_key(address);
+    return key == recipient_key(recipient) || mailboxes.contains(key) ||
+           (mailboxes.contains(base_key(address)) && !given_away.contains(key));
+}
+
 Quarantine::Quarantine(const Settings& settings)
     : settings_(settings), folder_(settings.general.data_folder + "/quarantine"), index_(HeldIndex::shared(folder_)) {}
 
@@ -149,11 +152,15 @@ std::optional<OpenedMessage> Quarantine::open(std::string_view id, const Whose& 
     return opened;
 }
 
+bool Quarantine::has_file(std::string_view id) const {
+    return is_message_id(id) && (access(index_->path_of(id).c_str(), F_OK) == 0 || errno != ENOENT);
+}
+
 ActionResult Quarantine::release(std::string_view id, const Whose& whose) const {
     Change change(*index_, id, whose, readable_states);
     if (change.chosen().empty()) return change.finish();
     // Whoever has junked it does not want it just because another does.
-    if (whose.recipient.empty()) change.prefer(whose.released_first);
+    change.prefer(whose.released_first);
     if (change.file().held().dangerous && !whose.is_postmaster) {
         change.fail(Status::forbidden, "this message may be dangerous, so only the postmaster can release it");
         return change.finish();

@@ -5,6 +5,7 @@
 #include "wcsap/quarantine/held_message.h"
 
 #include <memory>
+#include <set>
 
 namespace wcsap {
 
@@ -13,8 +14,13 @@ struct Whose {
     /// Empty: every recipient's.
     std::string recipient;
     bool is_postmaster = false;
-    /// A release for every recipient goes only to those in this state, if there are any.
+    /// A release for several recipients goes only to those in this state, if there are any.
     HoldState released_first = HoldState::held;
+    /// The recipient's too, each with its +extension addresses, but for those that are given away. As recipient_key().
+    std::set<std::string> mailboxes{};
+    std::set<std::string> given_away{};
+
+    [[nodiscard]] bool includes(std::string_view address) const;
 
     static Whose everyone() { return {"", true}; }
     /// That recipient, acting for themselves. An empty address matches nothing.
@@ -97,6 +103,8 @@ public:
     [[nodiscard]] HeldPage list(const HeldQuery& query) const;
     /// Any text is safe as an id.
     [[nodiscard]] std::optional<OpenedMessage> open(std::string_view id, const Whose& whose) const;
+    /// Whether the message is on the disk at all, even if it cannot be read.
+    [[nodiscard]] bool has_file(std::string_view id) const;
 
     /// Sends held or junked mail to GatewayForward, unfiltered, and trains Bogofilter that it is ham.
     [[nodiscard]] ActionResult release(std::string_view id, const Whose& whose) const;

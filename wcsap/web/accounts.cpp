@@ -5,6 +5,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/web/crypto.h"
 #include "wcsap/web/durable_file.h"
+#include "wcsap/web/table_file.h"
 
 #include <algorithm>
 #include <set>
@@ -31,6 +32,15 @@ void require_address(const Account& account) {
     if (!account.admin && !account.has_address())
         throw BadValue(
             format("{} is not a mail address, which only a postmaster can do without", excerpt(account.name)));
+}
+
+TableFile alias_file(const std::string& folder) { return {folder + "/aliases-v1.txt", "wcsap-aliases/1"}; }
+
+std::string alias_address(std::string_view written) try {
+    if (!contains(written, "@")) throw BadValue("no address");
+    return account_name(written);
+} catch (const BadValue&) {
+    throw BadValue(format("{} cannot be an alias: expected one plain mail address", excerpt(written)));
 }
 
 } // namespace
@@ -97,6 +107,7 @@ void Accounts::add(const Account& account) const {
     change([&](auto& accounts) {
         if (std::any_of(accounts.begin(), accounts.end(), named(account.name)))
             throw BadValue(format("there is an account {} already", excerpt(account.name)));
+        drop_aliases(account.name); // Of an earlier owner of the name, who was deleted by hand.
         accounts.push_back(account);
     });
 }
@@ -104,6 +115,7 @@ void Accounts::add(const Account& account) const {
 void Accounts::remove(const std::string& name) const {
     change([&](auto& accounts) {
         existing(accounts, name);
+        drop_aliases(name);
         std::erase_if(accounts, named(name));
     });
 }
@@ -118,6 +130,48 @@ void Accounts::set_admin(const std::string& name, bool admin) const {
         account.admin = admin;
         require_address(account);
     });
+}
+
+std::set<Alias> Accounts::aliases() const {
+    std::set<Alias> aliases;
+    alias_file(folder_).for_each_row([&](const Strings& words) {
+        if (words.size() != 2) throw BadValue("expected an account's name and one address");
+        aliases.insert({account_name(words[0]), alias_address(words[1])});
+    });
+    return aliases;
+}
+
+void Accounts::save_aliases(const std::set<Alias>& aliases) const {
+    std::vector<Strings> rows;
+    rows.reserve(aliases.size());
+    for (const auto& alias : aliases) rows.push_back({alias.account, alias.address});
+    alias_file(folder_).replace(rows);
+}
+
+void Accounts::drop_aliases(const std::string& name) const {
+    auto kept = aliases();
+    if (std::erase_if(kept, [&](const Alias& alias) { return alias.account == name; }) > 0) save_aliases(kept);
+}
+
+std::string Accounts::add_alias(const std::string& name, std::string_view address) const {
+    const Alias alias{name, alias_address(address)};
+    const auto lock = lock_folder(folder_);
+    if (auto accounts = all(); !existing(accounts, name).has_address())
+        throw BadValue(format("{} is not a mail address, so it cannot have an alias", excerpt(name)));
+    auto known = aliases();
+    if (alias.address == name || !known.insert(alias).second)
+        throw BadValue(format("{} has the address {} already", excerpt(name), excerpt(alias.address)));
+    save_aliases(known);
+    return alias.address;
+}
+
+std::string Accounts::remove_alias(const std::string& name, std::string_view address) const {
+    const Alias alias{name, alias_address(address)};
+    const auto lock = lock_folder(folder_);
+    auto known = aliases();
+    if (known.erase(alias) == 0) throw BadValue(format("{} has no alias {}", excerpt(name), excerpt(alias.address)));
+    save_aliases(known);
+    return alias.address;
 }
 
 } // namespace wcsap::web

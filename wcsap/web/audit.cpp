@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <fcntl.h>
+#include <pwd.h>
 #include <unistd.h>
 
 namespace wcsap::web {
@@ -25,6 +26,11 @@ std::string read_tail(const std::string& path) {
 }
 
 } // namespace
+
+std::string command_user() {
+    const auto* user = getpwuid(getuid()); // NOLINT(concurrency-mt-unsafe)
+    return user != nullptr ? user->pw_name : "-";
+}
 
 std::string AuditEntry::line() const {
     auto text = format_time(time);

@@ -19,6 +19,9 @@ struct AuditEntry {
     bool operator==(const AuditEntry&) const = default;
 };
 
+/// Who runs this command, for an entry. Ask before root is dropped.
+std::string command_user();
+
 /// LogDir/audit-v1.log, which only grows.
 class AuditTrail {
 public:

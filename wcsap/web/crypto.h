@@ -10,8 +10,15 @@ std::string random_token();
 bool is_token(std::string_view text);
 /// A keyed hash that only this process can make. Those of different purposes are unrelated.
 std::string sign(std::string_view purpose, std::string_view text);
+/// The same with a key that outlives the process, which is a random_token(). BLAKE2b-256, in hexadecimal.
+std::string sign_with(std::string_view key, std::string_view purpose, std::string_view text);
 /// In constant time.
 bool same_secret(std::string_view left, std::string_view right);
+
+/// RFC 4648 5, without padding.
+std::string to_base64url(std::string_view bytes);
+/// Empty if it is not that.
+std::string from_base64url(std::string_view text);
 
 /// Argon2id, in the usual `$argon2id$…` form.
 std::string hash_password(std::string_view password);

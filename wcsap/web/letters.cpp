@@ -3,7 +3,6 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/mailbox.h"
-#include "wcsap/net/delivery/send_message.h"
 #include "wcsap/net/system.h"
 #include "wcsap/web/crypto.h"
 #include "wcsap/web/view.h"
@@ -23,12 +22,6 @@ std::string mail_date(WallTime time) {
     tm parts{};
     std::array<char, 40> text{};
     return {text.data(), strftime(text.data(), text.size(), "%a, %d %b %Y %H:%M:%S +0000", gmtime_r(&seconds, &parts))};
-}
-
-std::string usual_headers(const std::string& from, const std::string& to, std::string_view subject) {
-    return format("From: <{}>\r\nTo: <{}>\r\nSubject: {}\r\nDate: {}\r\nMessage-ID: <{}@{}>\r\nMIME-Version: 1.0\r\n",
-                  from, to, subject, mail_date(wall_time()), random_token().substr(0, 32),
-                  Mailbox::parse_loosely(from).domain);
 }
 
 std::string checked_address(std::string_view written) {
@@ -86,15 +79,22 @@ std::string_view encoding_of(std::string_view bytes) { return is_ascii(bytes) ? 
 
 bool can_send_mail(const Settings& settings) { return settings.web.mail_server || settings.gateway.forward; }
 
-SmtpReply send_letter(const Settings& settings, const Letter& letter) {
+SendResult send_letter(const Settings& settings, const Letter& letter, const std::function<void()>& before_end) {
     const auto& server = settings.web.mail_server;
     return send_message(settings, letter.from, letter.to, letter.message,
-                        server ? std::optional(HostPort{server->address.text(), server->port}) : std::nullopt);
+                        server ? std::optional(HostPort{server->address.text(), server->port}) : std::nullopt,
+                        before_end);
 }
 
 std::string own_address(const Settings& settings, std::string_view local_recipient) {
     const auto& chosen = settings.web.mail_from;
     return chosen.empty() ? "postmaster@" + Mailbox::parse_loosely(local_recipient).domain : chosen;
+}
+
+std::string usual_headers(const std::string& from, const std::string& to, std::string_view subject) {
+    return format("From: <{}>\r\nTo: <{}>\r\nSubject: {}\r\nDate: {}\r\nMessage-ID: <{}@{}>\r\nMIME-Version: 1.0\r\n",
+                  from, to, subject, mail_date(wall_time()), random_token().substr(0, 32),
+                  Mailbox::parse_loosely(from).domain);
 }
 
 Letter link_letter(const std::string& from, const std::string& to, const std::string& link, bool has_account) {

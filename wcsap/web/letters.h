@@ -1,8 +1,8 @@
 #pragma once
 
 #include "wcsap/config/settings.h"
-#include "wcsap/core/smtp.h"
 #include "wcsap/message/message_bytes.h"
+#include "wcsap/net/delivery/send_message.h"
 #include "wcsap/quarantine/held_message.h"
 
 /// The mail that the site writes. Addresses are as on the wire, and lines end in CRLF.
@@ -15,9 +15,12 @@ struct Letter {
 };
 
 bool can_send_mail(const Settings& settings);
-SmtpReply send_letter(const Settings& settings, const Letter& letter);
+/// Through WebMailServer, else the gateway's server. `before_end` is as for send_message().
+SendResult send_letter(const Settings& settings, const Letter& letter, const std::function<void()>& before_end = {});
 /// WebMailFrom, else the postmaster of a local recipient's domain.
 std::string own_address(const Settings& settings, std::string_view local_recipient);
+/// The subject is ours, in ASCII.
+std::string usual_headers(const std::string& from, const std::string& to, std::string_view subject);
 
 Letter link_letter(const std::string& from, const std::string& to, const std::string& link, bool has_account);
 

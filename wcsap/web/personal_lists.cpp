@@ -19,6 +19,18 @@ void require_loadable(const AccessEntry& entry) {
     AccessEntry::format.read_line(line, 1, builder);
 }
 
+/// Nothing for a comment, and for a bad line, which is not ours to judge: loading the lists reports it.
+std::optional<AccessEntry> entry_on(std::string_view line) try {
+    line = without_comment(line);
+    return line.empty() ? std::nullopt : std::optional(AccessEntry::parse(line));
+} catch (const BadValue&) {
+    return std::nullopt;
+}
+
+const std::string& entry_owner(const AccessEntry& entry) {
+    return entry.subject == Subject::recipient ? entry.pattern : entry.owner;
+}
+
 } // namespace
 
 AccessEntry checked_entry(std::string_view effect, std::string_view subject, std::string_view pattern,
@@ -36,14 +48,19 @@ AccessEntry checked_entry(std::string_view effect, std::string_view subject, std
 }
 
 std::optional<AccessEntry> PersonalList::own_entry(std::string_view line) const {
-    line = without_comment(line);
-    if (!contains(lowercase(line), owner_)) return std::nullopt;
-    try {
-        auto entry = AccessEntry::parse(line);
-        if ((entry.subject == Subject::recipient ? entry.pattern : entry.owner) == owner_) return entry;
-    } catch (const BadValue&) { // NOLINT(bugprone-empty-catch): not ours to judge; loading the lists reports it.
-    }
-    return std::nullopt;
+    auto entry = contains(lowercase(line), owner_) ? entry_on(line) : std::nullopt;
+    return entry && entry_owner(*entry) == owner_ ? entry : std::nullopt;
+}
+
+std::set<std::string> PersonalList::extension_owners(const std::string& data_folder) {
+    const auto path = personal_access_file(data_folder);
+    const auto text = decode_text(read_if_present(path), path);
+    std::set<std::string> owners;
+    for (const auto line : split(text, '\n'))
+        if (const auto entry = contains(line, "+") ? entry_on(line) : std::nullopt;
+            entry && contains(entry_owner(*entry), "+"))
+            owners.insert(entry_owner(*entry));
+    return owners;
 }
 
 std::vector<AccessEntry> PersonalList::entries() const {

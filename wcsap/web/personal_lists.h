@@ -3,6 +3,7 @@
 #include "filters/access/access_entry.h"
 
 #include <functional>
+#include <set>
 
 namespace wcsap::web {
 
@@ -18,6 +19,9 @@ public:
 
     PersonalList(std::string data_folder, std::string owner)
         : folder_(std::move(data_folder)), owner_(std::move(owner)) {}
+
+    /// The +extension addresses that have a line in the file.
+    static std::set<std::string> extension_owners(const std::string& data_folder);
 
     [[nodiscard]] std::vector<AccessEntry> entries() const;
     /// Replaces an entry for the same client or sender.

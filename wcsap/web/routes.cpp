@@ -20,6 +20,10 @@ constexpr auto table = std::to_array<Route>({
     {"POST", "/signup", Access::anyone, mail_link},
     {"GET", "/confirm", Access::anyone, confirm_page},
     {"POST", "/confirm", Access::anyone, confirm},
+    {"GET", "/held", Access::anyone, held_page},
+    {"POST", "/held", Access::anyone, release_by_link},
+    {"GET", "/digest", Access::anyone, digest_page},
+    {"POST", "/digest", Access::anyone, choose_by_link},
 
     {"GET", "/", Access::user, home},
     {"POST", "/logout", Access::user, log_out},
@@ -91,6 +95,7 @@ HttpReply dispatch(Visit& visit) {
 HttpReply error_page(Visit& visit, int status, const std::string& text) {
     const auto* title = status == 404   ? "Not found"
                         : status == 403 ? "Not allowed"
+                        : status == 410 ? "Too late"
                         : status >= 500 ? "Something went wrong"
                                         : "That did not work";
     auto reply = visit.page("error", title, {{"text", text}});

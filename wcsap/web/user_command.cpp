@@ -7,7 +7,6 @@
 #include "wcsap/web/audit.h"
 
 #include <algorithm>
-#include <pwd.h>
 #include <unistd.h>
 
 namespace wcsap {
@@ -43,6 +42,8 @@ Strings change(const Accounts& accounts, const std::string& verb, const cli::Inv
         return {name, std::string(account.role())};
     }
     if (!accounts.find(name)) throw BadValue(format("there is no account {}", excerpt(name)));
+    if (verb == "alias") return {name, accounts.add_alias(name, invocation.operands[2])};
+    if (verb == "unalias") return {name, accounts.remove_alias(name, invocation.operands[2])};
     if (verb == "password")
         accounts.set_password(name, web::hash_new_password(read_password(), name));
     else if (verb == "remove")
@@ -53,14 +54,20 @@ Strings change(const Accounts& accounts, const std::string& verb, const cli::Inv
 }
 
 std::string checked_verb(const cli::Invocation& invocation) {
-    const std::vector<std::string_view> verbs{"list", "add", "password", "promote", "demote", "remove"};
+    const std::vector<std::string_view> verbs{"list",   "add",     "password", "promote", "demote",
+                                              "remove", "aliases", "alias",    "unalias"};
     auto verb = invocation.operands.empty() ? "" : invocation.operands.front();
     if (std::find(verbs.begin(), verbs.end(), verb) == verbs.end())
-        throw UsageError("expected list, add, password, promote, demote or remove" +
+        throw UsageError("expected list, add, password, promote, demote, remove, aliases, alias or unalias" +
                          (verb.empty() ? "" : suggest(verb, verbs)));
-    if (invocation.operands.size() != (verb == "list" ? 1 : 2))
-        throw UsageError(verb == "list" ? "list takes no name"
-                                        : verb + " takes one name; a password comes from the terminal or stdin");
+    const auto given = invocation.operands.size() - 1;
+    if (verb == "list" || verb == "aliases") {
+        if (given != 0) throw UsageError(verb + " takes no name");
+    } else if (verb == "alias" || verb == "unalias") {
+        if (given != 2) throw UsageError(verb + " takes an account's name and one address");
+    } else if (given != 1) {
+        throw UsageError(verb + " takes one name; a password comes from the terminal or stdin");
+    }
     if (invocation.has("--admin") && verb != "add") throw UsageError("--admin goes with add");
     return verb;
 }
@@ -75,9 +82,11 @@ int run(const cli::Invocation& invocation) {
         for (const auto& account : accounts.all()) cli::print(format("{} {}\n", account.name, account.role()));
         return cli::exit_ok;
     }
-    const auto* user = getpwuid(getuid()); // NOLINT(concurrency-mt-unsafe)
-    web::AuditEntry entry{
-        .who = user != nullptr ? user->pw_name : "-", .where = "command", .action = "account." + verb};
+    if (verb == "aliases") {
+        for (const auto& alias : accounts.aliases()) cli::print(format("{} {}\n", alias.account, alias.address));
+        return cli::exit_ok;
+    }
+    web::AuditEntry entry{.who = web::command_user(), .where = "command", .action = "account." + verb};
     // What root makes must belong to the daemon's user.
     drop_root(settings);
     try {
@@ -96,7 +105,7 @@ int run(const cli::Invocation& invocation) {
 cli::Subcommand user_command() {
     return {.name = "user",
             .summary = "Manage the web manager's accounts. A password comes from the terminal or stdin.",
-            .operands = "list | add|password|promote|demote|remove NAME",
+            .operands = "list | add|password|promote|demote|remove NAME | aliases | alias|unalias NAME ADDRESS",
             .options = {{"--admin", "", "With add: a postmaster's account"}},
             .run = run};
 }

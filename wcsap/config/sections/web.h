@@ -19,6 +19,7 @@ struct WebSettings {
     Millis session_max_age{};
     int login_attempts = 0;
     bool sign_up = false;
+    bool digest = false;
     std::optional<Endpoint> mail_server;
     /// As it goes on the wire; empty if unset.
     std::string mail_from;

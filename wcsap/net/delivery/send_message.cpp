@@ -4,8 +4,9 @@
 
 namespace wcsap {
 
-SmtpReply send_message(const Settings& settings, const std::string& sender, const std::string& recipient,
-                       std::string_view message, const std::optional<HostPort>& server) {
+SendResult send_message(const Settings& settings, const std::string& sender, const std::string& recipient,
+                        std::string_view message, const std::optional<HostPort>& server,
+                        const std::function<void()>& before_end) {
     const auto lines = ireplace(ireplace(ireplace(message, "\r\n", "\n"), "\r", "\n"), "\n", "\r\n");
     SmtpPath from{sender};
     if (!is_ascii(lines)) from.parameters.emplace_back("BODY=8BITMIME");
@@ -13,8 +14,17 @@ SmtpReply send_message(const Settings& settings, const std::string& sender, cons
     ServerLink link(settings, server ? server : settings.gateway.forward, ServerLink::Purpose::own_mail);
     auto reply = link.begin(from);
     if (reply.positive()) reply = link.add({recipient});
-    if (reply.positive()) reply = link.send(MessageBytes(lines));
-    return reply;
+    bool completed = false;
+    const auto complete = [&] {
+        if (before_end) before_end();
+        completed = true;
+        return true;
+    };
+    if (reply.positive()) {
+        const auto refusal = link.announce();
+        reply = refusal ? *refusal : link.transfer(MessageBytes(lines), complete);
+    }
+    return {reply, link.explain(reply), completed && reply.code() == 0 && !link.was_sent_away()};
 }
 
 } // namespace wcsap

@@ -239,7 +239,8 @@ SmtpReply ServerLink::transfer(const MessageBytes& message, const std::function<
 SmtpReply ServerLink::exchange(const std::string& command) {
     if (!connection_) return no_reply;
     auto reply = connection_->exchange(command, patience());
-    if (reply.code() != 0 && reply.code() != 421) return reply;
+    sent_away_ = reply.code() == 421;
+    if (reply.code() != 0 && !sent_away_) return reply;
     if (const auto fault = connection_->sending_fault(); !fault.empty()) {
         give_up(std::string(fault));
         return no_reply;

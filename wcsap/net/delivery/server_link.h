@@ -45,6 +45,8 @@ public:
     /// After XCLIENT it speaks for one client only.
     [[nodiscard]] bool serves_anyone() const { return !impersonates_; }
     [[nodiscard]] const ServerOffers& offers() const { return offers_; }
+    /// Whether the connection has ended with a 421, which gives a reply without a code too, but is a clear no.
+    [[nodiscard]] bool was_sent_away() const { return sent_away_; }
     /// For the operator: the server, and its reply or the fault.
     [[nodiscard]] std::string explain(const SmtpReply& reply) const;
 
@@ -74,6 +76,7 @@ private:
     std::string fault_;
     bool in_transaction_ = false;
     bool impersonates_ = false;
+    bool sent_away_ = false;
 };
 
 } // namespace wcsap

@@ -4,6 +4,8 @@
 #include "wcsap/web/audit.h"
 #include "wcsap/web/pages/pages.h"
 
+#include <map>
+
 namespace wcsap::web {
 namespace {
 
@@ -13,12 +15,17 @@ HttpReply accounts_form(Visit& visit, Notice notice) {
     const auto sought = lowercase(trim(visit.field("q")));
     View::List rows;
     std::int64_t matches = 0;
+    std::map<std::string, Strings> aliases;
+    for (const auto& alias : visit.accounts().aliases()) aliases[alias.account].push_back(alias.address);
     for (const auto& account : visit.accounts().all()) {
-        if (!contains(account.name, sought)) continue;
+        const auto& addresses = aliases[account.name];
+        if (!contains(account.name, sought) && !contains(join(addresses, "\n"), sought)) continue;
         ++matches;
         if (rows.size() < most_rows)
             rows.push_back({{"name", account.name},
                             {"is_admin", account.admin},
+                            {"aliases", addresses},
+                            {"alias_list", join(addresses, ", ")},
                             {"is_self", account.name == visit.account().name},
                             {"list", account.has_address() ? url("/list", {{"for", account.name}}) : ""}});
     }
@@ -39,6 +46,13 @@ std::string carry_out(Visit& visit, const std::string& action, const std::string
         accounts.add(account);
         visit.audit("account.add", {name, std::string(account.role())});
         return format("{} has an account now.", name);
+    }
+    if (action == "alias" || action == "unalias") {
+        const auto written = visit.field("alias");
+        const auto address =
+            action == "alias" ? accounts.add_alias(name, written) : accounts.remove_alias(name, written);
+        visit.audit("account." + action, {name, address});
+        return format("{} {} the mail of {}.", name, action == "alias" ? "now sees" : "no longer sees", address);
     }
     // So that no postmaster leaves the site without one, and none changes a password without the old.
     if (name == visit.account().name) throw BadValue("your own account cannot be changed here");

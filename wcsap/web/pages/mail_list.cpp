@@ -2,9 +2,10 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/web/owners.h"
+#include "wcsap/web/pages/mail_actions.h"
 #include "wcsap/web/pages/pages.h"
 #include "wcsap/web/pages/wording.h"
-#include "wcsap/web/personal_lists.h"
 
 #include <algorithm>
 
@@ -52,7 +53,7 @@ View column(HeldQuery query, Order order, std::string_view label) {
     return {{"label", label}, {"name", order_names.of(order)}, {"href", link_at(query, 0)}, {"sorted", sorted}};
 }
 
-View row_view(const HeldRow& row, const std::string& here) {
+View row_view(const HeldRow& row, const std::string& here, const Whose& whose) {
     const auto others = row.recipients.size() > 1 ? format("+{}", row.recipients.size() - 1) : "";
     return {{"id", row.id},
             {"href", url("/mail/message", {{"id", row.id}, {"back", here == "/mail" ? "" : here}})},
@@ -60,6 +61,7 @@ View row_view(const HeldRow& row, const std::string& here) {
             {"sender", sender_text(row.sender)},
             {"recipient", row.recipients.empty() ? "" : row.recipients.front()},
             {"others", others},
+            {"is_own", row.recipients.size() == 1 && recipient_key(row.recipients.front()) == whose.recipient},
             {"client", row.client},
             {"network", contains(row.client, ":") ? "/64" : "/24"},
             {"test", row.test},
@@ -86,23 +88,9 @@ constexpr auto actions = std::to_array<MailAction>({
     {"junk-block", "junk", "moved to junk", &Quarantine::junk, "block"},
 });
 
-/// Only for one exact address: the sender chose it, and must not get a pattern into the list that way.
-AccessEntry entry_for_sender(const Visit& visit, const std::string& id, std::string_view effect) {
-    if (visit.is_admin()) throw BadValue("only a recipient can put a sender on their own list");
-    const auto sender = open_message(visit, id).held.sender.address;
-    if (sender.empty() || sender.find_first_of("*?\"") != std::string::npos)
-        throw BadValue("this sender cannot be put on a list; choose the plain action instead");
-    return checked_entry(effect, "sender", sender, visit.account().name);
-}
-
 std::string why_not(const Visit& visit, const ActionResult& result) {
-    if (result.status == Status::not_found) return "it is no longer there";
-    if (result.status == Status::forbidden)
-        return visit.is_admin() ? "it is dangerous, so open it to release it"
-                                : "it is dangerous, so only the postmaster can release it";
-    if (visit.is_admin()) return visit.shown(result.text);
-    return result.status == Status::deferred ? "the mail server cannot take it now, so try again later"
-                                             : "the mail server refuses it, so ask the postmaster";
+    if (!visit.is_admin() || result.status == Status::not_found) return why_not_for_recipient(result);
+    return result.status == Status::forbidden ? "it is dangerous, so open it to release it" : visit.shown(result.text);
 }
 
 ActionResult carry_out(Visit& visit, const MailAction& action, const std::string& id) {
@@ -115,21 +103,14 @@ ActionResult carry_out(Visit& visit, const MailAction& action, const std::string
     // For the recipients that the list which it came from has shown.
     if (contains(visit.field("back"), "box=junk")) whose.released_first = HoldState::junked;
     auto result = (quarantine.*action.run)(id, whose);
-    for (const auto& warning : result.warnings) visit.site.runtime.warn(warning);
-    if (result.status == Status::deferred || result.status == Status::refused)
-        visit.site.runtime.warn(format("web: cannot {} {}: {}", action.verb, id, result.text));
-    if (!result.recipients.empty()) {
-        Strings details{id};
-        details.insert(details.end(), result.recipients.begin(), result.recipients.end());
-        visit.audit(format("mail.{}", action.verb), std::move(details));
-    }
+    record_action(visit, action.verb, id, result);
     return result;
 }
 
 } // namespace
 
 Whose whose_mail(const Visit& visit) {
-    return visit.is_admin() ? Whose::everyone() : Whose::only(visit.account().name);
+    return visit.is_admin() ? Whose::everyone() : Owners(visit.accounts()).mail_of(visit.account().name);
 }
 
 HttpReply mail_page(Visit& visit) {
@@ -140,7 +121,7 @@ HttpReply mail_page(Visit& visit) {
     const auto here = link_to(query);
     const bool junk = query.state == HoldState::junked;
     View::List rows;
-    for (const auto& row : found.rows) rows.push_back(row_view(row, here));
+    for (const auto& row : found.rows) rows.push_back(row_view(row, here, query.whose));
     const auto end = query.offset + found.rows.size();
     const auto number = [](std::size_t count) { return tools::grouped(static_cast<std::int64_t>(count)); };
     return visit.page(
@@ -170,11 +151,11 @@ HttpReply act_on_mail(Visit& visit) {
 
     std::string listed;
     if (!action->listed_as.empty()) {
-        const auto entry = entry_for_sender(visit, ids.front(), action->listed_as);
-        PersonalList(visit.settings().general.data_folder, entry.owner).add(entry);
-        visit.audit("list.add", {entry.text()});
-        visit.site.runtime.reload();
-        listed = format(" {} is now {}ed.", entry.pattern, action->listed_as);
+        if (visit.is_admin()) throw BadValue("only a recipient can put a sender on their own list");
+        const auto held = open_message(visit, ids.front()).held;
+        if (!can_list_sender(held))
+            throw BadValue("this sender cannot be put on a list; choose the plain action instead");
+        listed = format(" {} is now {}ed.", list_sender(visit, held, action->listed_as), action->listed_as);
     }
     std::size_t done = 0;
     std::string fault;

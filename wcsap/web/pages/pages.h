@@ -22,7 +22,7 @@ HttpReply confirm_page(Visit& visit);
 HttpReply confirm(Visit& visit);
 
 // mail_list.cpp
-/// The only place that decides whose mail a visit may touch.
+/// The only place that decides whose mail an account may touch.
 Whose whose_mail(const Visit& visit);
 HttpReply mail_page(Visit& visit);
 HttpReply act_on_mail(Visit& visit);
@@ -33,6 +33,12 @@ OpenedMessage open_message(const Visit& visit, const std::string& id);
 HttpReply message_page(Visit& visit);
 HttpReply abuse_page(Visit& visit);
 HttpReply report_abuse(Visit& visit);
+
+// digest_links.cpp
+HttpReply held_page(Visit& visit);
+HttpReply release_by_link(Visit& visit);
+HttpReply digest_page(Visit& visit);
+HttpReply choose_by_link(Visit& visit);
 
 // own_list.cpp
 HttpReply list_page(Visit& visit);

@@ -16,14 +16,18 @@ constexpr auto periods = std::to_array<Period>(
 
 } // namespace
 
-std::string brief_time(WallTime time) {
+std::string day_and_time(WallTime time) {
     const time_t seconds = unix_seconds(time);
     tm parts{};
     localtime_r(&seconds, &parts);
     std::array<char, 32> month{};
     strftime(month.data(), month.size(), "%b", &parts);
-    const auto clock = format("{:02}:{:02}", parts.tm_hour, parts.tm_min);
-    return local_date(time) == local_date(wall_time()) ? clock : format("{} {} {}", parts.tm_mday, month.data(), clock);
+    return format("{} {} {:02}:{:02}", parts.tm_mday, month.data(), parts.tm_hour, parts.tm_min);
+}
+
+std::string brief_time(WallTime time) {
+    const auto text = day_and_time(time);
+    return local_date(time) == local_date(wall_time()) ? text.substr(text.rfind(' ') + 1) : text;
 }
 
 std::string brief_size(std::uint64_t bytes) {

@@ -6,7 +6,9 @@
 /// Small pieces that several pages show.
 namespace wcsap::web {
 
-/// "08:05" for today, else "31 Jan 08:05".
+/// "31 Jan 08:05".
+std::string day_and_time(WallTime time);
+/// The same, but "08:05" for today.
 std::string brief_time(WallTime time);
 /// "812 B", "14 KiB", "2.5 MiB".
 std::string brief_size(std::uint64_t bytes);
