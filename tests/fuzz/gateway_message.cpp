@@ -1,25 +1,22 @@
 #include "tests/fuzz/fuzz.h"
+#include "tests/unit/message_trial.h"
 #include "wcsap/config/settings_reader.h"
 #include "wcsap/core/errors.h"
-#include "wcsap/gateway/inspection.h"
 #include "wcsap/message/message_view.h"
 #include "wcsap/quarantine/spool_file.h"
 
-#include <filesystem>
-
 using namespace wcsap;
-using namespace wcsap::gateway;
 
 // Any bytes can be checked as a message, shown as UTF-8, and tried as a spool file.
 void fuzz(std::string_view input) {
-    static Strings warnings;
-    static const auto settings =
-        parse_settings("", {.overrides = {"OutboundHost=out.example.org", "GatewayMaxMessageSize=100K"}}, warnings);
-    static const auto rules = ContentRules::parse("junk lottery \"your prize\"", "rules");
+    static const auto chain = [] {
+        LoadContext context{.drafts = {{"/rules", "junk lottery \"your prize\""}}};
+        const Strings overrides{"OutboundHost=out.example.org", "GatewayMaxMessageSize=100K", "ContentRules=/rules"};
+        return load_message_chain(parse_settings("", {.overrides = overrides}, context.warnings), context);
+    }();
     const MessageBytes bytes{std::string(input)};
-    const auto inspection = Inspection::of(
-        {settings, {}, bytes, MimeMessage(bytes, {}), &rules, std::filesystem::temp_directory_path()}, false);
-    require(inspection.for_trusted.treatment() <= inspection.for_others.treatment());
+    require(Ruling::of(test::try_message(*chain, bytes, "", {.trusted = true})).fate() <=
+            Ruling::of(test::try_message(*chain, bytes, "")).fate());
 
     const auto view = view_message(bytes, 1000);
     require(is_utf8(view.text) && view.text.size() <= 1000);

@@ -1,4 +1,5 @@
-#include "filters/message/checks.h"
+#include "filters/message/content/content_rules.h"
+#include "tests/unit/message_trial.h"
 #include "tests/unit/support.h"
 #include "wcsap/config/settings_reader.h"
 #include "wcsap/message/word_splitter.h"
@@ -8,22 +9,28 @@ using namespace wcsap::test;
 
 namespace {
 
-/// The codes that a check finds.
-std::string codes(Detections (*check)(const Specimen&), const std::string& message, const Strings& overrides = {},
-                  std::string_view sender = "") {
-    Strings warnings;
-    const auto settings = parse_settings("", {.overrides = overrides}, warnings);
-    const MessageBytes bytes(message);
+/// The codes that one test finds.
+std::string codes(std::string_view name, const std::string& message, const Strings& overrides = {},
+                  const std::string& sender = "") {
+    LoadContext context;
+    const auto chain = load_message_chain(parse_settings("", {.overrides = overrides}, context.warnings), context);
     Strings found;
-    for (const auto& detection : check({settings, Mailbox::parse(sender), bytes, MimeMessage(bytes, {})}))
-        found.push_back(detection.finding.code);
+    for (const auto& test : try_message(*chain, MessageBytes(message), sender).tests)
+        for (const auto& finding : test.findings)
+            if (test.name == name) found.push_back(finding.code);
     return join(found, " ");
 }
 
-std::string matching_keyword(std::string_view rules, const std::string& message) {
+ContentRules::Rule sternest_match(std::string_view rules, const std::string& message) {
     const auto parsed = ContentRules::parse(rules, "rules");
-    const auto* rule = parsed.match(MimeMessage(MessageBytes(message), {}));
-    return rule != nullptr ? rule->keyword : "";
+    ContentRules::Rule sternest{};
+    for (const auto position : parsed.matching(MimeMessage(MessageBytes(message), {})))
+        if (parsed.rules()[position].treatment > sternest.treatment) sternest = parsed.rules()[position];
+    return sternest;
+}
+
+std::string matching_keyword(std::string_view rules, const std::string& message) {
+    return sternest_match(rules, message).keyword;
 }
 
 } // namespace
@@ -36,16 +43,16 @@ TEST_CASE("a risky name is found however it is written") {
           "Content-Disposition: attachment; filename=a.txt\r\nContent-Type: x/y; name=a.exe",
           "Content-Type: x/y; name=a.exe\r\nContent-Type: text/plain", "From someone\r\nContent-Type: x/y; name=a.exe",
           "Content-Type: message/rfc822\r\n\r\nContent-Type: x/y; name=a.exe"})
-        CHECK_MESSAGE(codes(check_attachments, header + "\r\n\r\nx\r\n") == "attachment.risky", header);
+        CHECK_MESSAGE(codes("ATTACHMENT", header + "\r\n\r\nx\r\n") == "attachment.risky", header);
     for (const std::string name : {"exe", "a.exe.txt", "annexe", "a.exec"})
-        CHECK(codes(check_attachments, "Content-Type: x/y; name=" + name + "\r\n\r\n") == "attachment.clean");
-    CHECK(codes(check_attachments, "Content-Type: x/y; name=a.exe\r\n\r\n", {"RiskyExtensions=exe exe=off"}) ==
+        CHECK(codes("ATTACHMENT", "Content-Type: x/y; name=" + name + "\r\n\r\n") == "attachment.clean");
+    CHECK(codes("ATTACHMENT", "Content-Type: x/y; name=a.exe\r\n\r\n", {"RiskyExtensions=exe exe=off"}) ==
           "attachment.clean");
 }
 
 TEST_CASE("a name that ends in the domain .com is not a program's") {
     const auto judge = [](const std::string& name, const std::string& content) {
-        return codes(check_attachments, "Content-Type: image/png; name=\"" + name + "\"\r\n\r\n" + content);
+        return codes("ATTACHMENT", "Content-Type: image/png; name=\"" + name + "\"\r\n\r\n" + content);
     };
     for (const auto* name : {"logo@mail.example.com", "ann@example.COM", "Report for www.example.com"}) {
         CHECK_MESSAGE(judge(name, "text") == "attachment.clean", name);
@@ -60,7 +67,7 @@ TEST_CASE("a name that ends in the domain .com is not a program's") {
 
 TEST_CASE("the name of a part that holds others counts, but a subject may end in .com") {
     const auto judge = [](const std::string& headers, const std::string& content = "A: b\r\n\r\nc\r\n") {
-        return codes(check_attachments, "Content-Type: " + headers + "\r\n\r\n" + content);
+        return codes("ATTACHMENT", "Content-Type: " + headers + "\r\n\r\n" + content);
     };
     CHECK(judge("message/rfc822\r\nContent-Disposition: attachment; filename=a.exe") == "attachment.risky");
     CHECK(judge("multipart/mixed; boundary=b; name=a.bat") == "attachment.risky");
@@ -72,26 +79,25 @@ TEST_CASE("the name of a part that holds others counts, but a subject may end in
 
 TEST_CASE("a byte order mark does not hide the first header") {
     const std::string message = "\uFEFFFrom: a@example.net\r\nTo: b@example.org\r\nReceived: x\r\n\r\n";
-    CHECK(codes(check_headers, message, {}, "a@example.net") == "header.clean");
-    CHECK(codes(check_headers, message, {}, "a@example.com") == "header.from_mismatch");
+    CHECK(codes("HEADER", message, {}, "a@example.net") == "header.clean");
+    CHECK(codes("HEADER", message, {}, "a@example.com") == "header.from_mismatch");
 }
 
 TEST_CASE("From is compared with the sender by registered domain") {
     const std::string rest = "Received: x\r\nCc: undisclosed:;\r\n\r\n";
-    CHECK(codes(check_headers, "From: A <a@example.co.uk>\r\n" + rest, {}, "b@mail.example.co.uk") == "header.clean");
-    CHECK(codes(check_headers, "From: a@other.co.uk\r\n" + rest, {}, "b@example.co.uk") == "header.from_mismatch");
-    CHECK(codes(check_headers, "From: \"b@example.net\" <a@example.com>\r\n" + rest, {}, "b@example.net") ==
+    CHECK(codes("HEADER", "From: A <a@example.co.uk>\r\n" + rest, {}, "b@mail.example.co.uk") == "header.clean");
+    CHECK(codes("HEADER", "From: a@other.co.uk\r\n" + rest, {}, "b@example.co.uk") == "header.from_mismatch");
+    CHECK(codes("HEADER", "From: \"b@example.net\" <a@example.com>\r\n" + rest, {}, "b@example.net") ==
           "header.from_mismatch");
-    CHECK(codes(check_headers, "From: a@example.com\r\nSender: l@example.net\r\n" + rest, {}, "b@example.net") ==
+    CHECK(codes("HEADER", "From: a@example.com\r\nSender: l@example.net\r\n" + rest, {}, "b@example.net") ==
           "header.clean");
-    CHECK(codes(check_headers, "From: a@example.com\r\n" + rest) == "header.clean");
-    CHECK(codes(check_headers, "From: \r\n\r\nTo: a@example.org\r\n") ==
-          "header.no_from header.no_to header.no_received");
+    CHECK(codes("HEADER", "From: a@example.com\r\n" + rest) == "header.clean");
+    CHECK(codes("HEADER", "From: \r\n\r\nTo: a@example.org\r\n") == "header.no_from header.no_to header.no_received");
 }
 
 TEST_CASE("a bounce is ours if what it quotes names one of our servers") {
     const auto judge = [](const std::string& text) {
-        return codes(check_backscatter, "Received: by out.example.org\r\n" + text,
+        return codes("BACKSCATTER", "Received: by out.example.org\r\n" + text,
                      {"OutboundHost=out.example.org 2001:db8::25"});
     };
     CHECK(judge("\r\nReceived: from x\r\n\t(OUT.example.org.) by y\r\n") == "backscatter.ours");
@@ -105,11 +111,7 @@ TEST_CASE("a bounce is ours if what it quotes names one of our servers") {
 
 TEST_CASE("content rules match whole words, in their context") {
     const std::string rules = "log pill\njunk pill \"buy now\" cheap # comment\nreject 发票\nreject Straße\n";
-    const auto parsed = ContentRules::parse(rules, "rules");
-    const auto treatment = [&](const std::string& message) {
-        const auto* rule = parsed.match(MimeMessage(MessageBytes(message), {}));
-        return rule != nullptr ? rule->treatment : Treatment::off;
-    };
+    const auto treatment = [&](const std::string& message) { return sternest_match(rules, message).treatment; };
     CHECK(treatment("\r\npillow, cheap") == Treatment::off);
     CHECK(treatment("Subject: buy\r\n\r\nnow a pill") == Treatment::log);
     CHECK(treatment("Subject: PILL!\r\n\r\nBuy\r\n  now") == Treatment::junk);

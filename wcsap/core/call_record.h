@@ -39,10 +39,19 @@ struct HostEvidence {
     bool operator==(const HostEvidence&) const = default;
 };
 
+/// What a look at the message, or a scanner, gave.
+struct MessageEvidence {
+    std::string question;
+    bool answered = true;
+    /// The answer, or why there is none.
+    Strings words{};
+    bool operator==(const MessageEvidence&) const = default;
+};
+
 /// One thing that the outside world said. A call's evidence is enough to run it again.
 struct Evidence {
     Millis at{}; ///< Since the call began.
-    std::variant<DnsEvidence, SmtpEvidence, StateEvidence, HostEvidence> fact;
+    std::variant<DnsEvidence, SmtpEvidence, StateEvidence, HostEvidence, MessageEvidence> fact;
     bool operator==(const Evidence&) const = default;
 };
 

@@ -12,6 +12,8 @@ struct Response {
     Action action = Action::none;
     int code = 250;
     int points = 0;
+    /// With Action::quarantine: into the junk list, and not for review.
+    bool junk = false;
 
     /// 250 decides nothing, 4xx defers and 5xx rejects.
     static constexpr Response of_code(int code) {

@@ -3,6 +3,7 @@
 #include "filters/saprbl/saprbl.h"
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/recipient_check.h"
 
 #include <algorithm>
 
@@ -82,6 +83,25 @@ Strings recipient_tests(const Engine& engine, bool is_postmaster) {
 bool awaits_block_lists(const CallRecord& call) {
     return is_named(call.request.only_tests, SapRbl::allow_lists_only) && call.judgement().test != "RBL" &&
            std::any_of(call.tests.begin(), call.tests.end(), [](const auto& test) { return test.name == "RBL"; });
+}
+
+Standing standing_after(const Engine& engine, const CallRecord& call) {
+    const auto& verdict = call.judgement();
+    // The site's or the recipient's own word for this mail, which SPF or a callback is not.
+    const bool is_vouched_for = verdict.action == Action::accept && is_named({"ACCESS", "FLT", "RELAY"}, verdict.test);
+    const bool is_postmaster = RecipientCheck::behind_server(engine, call.request).is_postmaster;
+    Standing standing{.trusted = is_vouched_for || is_unfiltered(engine.settings(), is_postmaster)};
+    if (verdict.action == Action::quarantine) standing.ruling = Ruling::of(verdict, {Action::quarantine});
+    return standing;
+}
+
+bool is_over_limit(const Ruling& ruling) { return ruling.test == "LIMIT"; }
+
+Verdict verdict_on_message(const Settings& settings, const Ruling& ruling) {
+    auto verdict = ruling.verdict();
+    if (ruling.fate() == Fate::reject && !settings.chain.explain_refusals && !is_over_limit(ruling))
+        verdict.text = "Message refused";
+    return verdict;
 }
 
 Strings late_tests(const Engine& engine, bool is_postmaster) {

@@ -1,9 +1,10 @@
 #pragma once
 
+#include "wcsap/core/ruling.h"
 #include "wcsap/engine/engine.h"
 
-/// Which tests the gateway runs at each SMTP command, and what it makes of their verdict. The gateway, replay and
-/// explain all go by this.
+/// Which tests a transaction runs at each SMTP command, and what it makes of their verdict. Replay and explain go by
+/// this too. Only the gateway has the early ones.
 namespace wcsap::stages {
 
 enum class Stage { connect, mail, rcpt, data };
@@ -29,6 +30,12 @@ bool is_unfiltered(const Settings& settings, bool is_postmaster);
 Strings recipient_tests(const Engine& engine, bool is_postmaster);
 /// Whether that call went past RBL and left its block lists for after the message.
 bool awaits_block_lists(const CallRecord& call);
+/// What a call at RCPT that did not refuse leaves for the message's tests.
+Standing standing_after(const Engine& engine, const CallRecord& call);
+
+/// Whether it comes from the limits on a message's structure, which hold for every recipient.
+bool is_over_limit(const Ruling& ruling);
+Verdict verdict_on_message(const Settings& settings, const Ruling& ruling);
 
 /// For Request::only_tests after the message.
 Strings late_tests(const Engine& engine, bool is_postmaster);

@@ -46,6 +46,11 @@ RecipientCheck RecipientCheck::of(const Engine& engine, const Request& request, 
     return refused_recipient(501, "5.1.3", format("Bad recipient address: {}", fault.what()), "syntax.recipient");
 }
 
+RecipientCheck RecipientCheck::behind_server(const Engine& engine, const Request& request) {
+    auto check = of(engine, request);
+    return check.refusal ? RecipientCheck{} : check;
+}
+
 bool RecipientCheck::is_refused_by_list() const {
     return refusal && (refusal->cause == "relay.denied" || refusal->cause == "access.nak");
 }

@@ -18,6 +18,9 @@ struct RecipientCheck {
     /// `had_route`: the client put a source route before the request's RCPT.
     static RecipientCheck of(const Engine& engine, const Request& request, bool had_route = false);
 
+    /// For the milter and the command, whose mail server decides who may relay. It refuses nothing.
+    static RecipientCheck behind_server(const Engine& engine, const Request& request);
+
     /// Whether the refusal follows from RecipientList's entries, so that replay can judge it again.
     [[nodiscard]] bool is_refused_by_list() const;
 };

@@ -27,7 +27,8 @@ GatewayFiles checked_files(const Settings& settings) {
 class GatewayFrontEnd final : public FrontEnd {
 public:
     explicit GatewayFrontEnd(const Settings& settings)
-        : files_(checked_files(settings)), server_(settings.gateway.listen.value(), "GatewayListen") {}
+        : files_(checked_files(settings)), tests_(settings), server_(settings.gateway.listen.value(), "GatewayListen") {
+    }
     GatewayFrontEnd(const GatewayFrontEnd&) = delete;
     GatewayFrontEnd& operator=(const GatewayFrontEnd&) = delete;
 
@@ -42,7 +43,7 @@ public:
         } catch (const QuarantineError& fault) {
             throw ConfigError(format("DataDir: {}", fault.what()));
         }
-        auto& shared = gateway_.emplace(runtime, std::move(files_));
+        auto& shared = gateway_.emplace(runtime, std::move(tests_), std::move(files_));
         repeat(runtime, 250ms, [&] {
             shared.pool().close_expired();
             if (const auto fault = shared.pool().probe_if_due(runtime.service()); !fault.empty()) runtime.warn(fault);
@@ -100,6 +101,7 @@ private:
 
     /// Read while the process may still be root, so that the key can be root's alone.
     GatewayFiles files_;
+    MessageTests tests_;
     std::optional<Gateway> gateway_;
     std::vector<std::thread> chores_;
     Server server_;

@@ -58,9 +58,6 @@ Strings GatewayFiles::refresh(const GatewaySettings& settings) {
     keep_up(loaded_.users, users_, {settings.users_file}, [&](const Strings& paths) {
         return std::make_shared<const Users>(Users::parse(text_of(paths[0]), paths[0]));
     });
-    keep_up(loaded_.rules, rules_, {settings.content_rules}, [&](const Strings& paths) {
-        return std::make_shared<const ContentRules>(ContentRules::parse(text_of(paths[0]), paths[0]));
-    });
     return errors;
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "filters/message/content/content_rules.h"
 #include "wcsap/config/settings.h"
 #include "wcsap/config/text_file.h"
 #include "wcsap/gateway/users.h"
@@ -15,7 +14,6 @@ namespace wcsap::gateway {
 struct LoadedFiles {
     std::shared_ptr<ssl_ctx_st> tls;
     std::shared_ptr<const Users> users;
-    std::shared_ptr<const ContentRules> rules;
 };
 
 /// Keeps those up with the disk.
@@ -34,7 +32,6 @@ private:
     LoadedFiles loaded_;
     Watch tls_;
     Watch users_;
-    Watch rules_;
 };
 
 } // namespace wcsap::gateway

@@ -50,7 +50,7 @@ void Session::converse() {
             if (++fruitless_ > setup_.gateway().max_errors + usual_commands)
                 throw Refusal(
                     Reply::over_limit(421, "4.7.0", "Too many commands without a message", "GatewayMaxErrors"));
-            channel_.set_busy(transaction_.has_value());
+            channel_.set_busy(transfer_.has_value());
             goes_on = obey(Command::parse(channel_.read_line()));
         } catch (const Refusal& refusal) {
             if (refusal.reply.code == 421) throw;
@@ -81,7 +81,7 @@ bool Session::obey(const Command& command) {
     // What follows these is content, and must not be read as commands.
     if (verb == "BDAT" || verb == "GET" || verb == "POST" || verb == "PUT" || verb == "CONNECT")
         throw Refusal(421, "4.5.1", verb + " is not offered, closing the connection");
-    if (verb == "RSET") transaction_.reset();
+    if (verb == "RSET") transfer_.reset();
     if (const auto handler = handlers.find(verb); handler != handlers.end())
         (this->*handler->second)(command);
     else if (const auto reply = fixed_replies.find(verb); reply != fixed_replies.end())
@@ -95,7 +95,7 @@ void Session::hello(const Command& command) {
     const auto words = tokens(command.argument);
     if (words.empty() || words.front().size() > max_helo_length)
         throw Refusal(501, "5.5.4", format("Expected {} and a host name", command.verb));
-    transaction_.reset();
+    transfer_.reset();
     peer_.client.helo = words.front();
     peer_.client.extended = command.verb == "EHLO";
     offers_ = gateway_.pool().offers(setup_.settings());
@@ -123,7 +123,7 @@ void Session::start_tls(const Command& command) {
     channel_.send(Reply{220, "2.0.0", "Ready for TLS"});
     channel_.start_tls(*setup_.files.tls);
     // RFC 3207 4.2: nothing that was said in the clear counts.
-    transaction_.reset();
+    transfer_.reset();
     peer_.client.helo.clear();
     peer_.client.login.clear();
     peer_.tls = channel_.tls_summary();
@@ -131,7 +131,7 @@ void Session::start_tls(const Command& command) {
 
 void Session::authenticate(const Command& command) {
     if (peer_.client.helo.empty() || !peer_.client.extended) out_of_order("Send EHLO first");
-    if (transaction_ || peer_.is_authenticated()) out_of_order("AUTH is not possible now");
+    if (transfer_ || peer_.is_authenticated()) out_of_order("AUTH is not possible now");
     setup_ = gateway_.current_setup();
     if (!setup_.files.users) throw Refusal(502, "5.5.1", "Not offered");
     const auto credentials = ask_for_credentials(channel_, command.argument, setup_.gateway(), setup_.own_name);
@@ -155,21 +155,21 @@ void Session::check_parameters(const SmtpPath& path) const {
 }
 
 PathArgument Session::parse_path_of(const Command& command) try {
-    auto argument = transaction_ ? PathArgument::of_rcpt(command.argument) : PathArgument::of_mail(command.argument);
+    auto argument = transfer_ ? PathArgument::of_rcpt(command.argument) : PathArgument::of_mail(command.argument);
     check_parameters(argument.path);
     return argument;
 } catch (const Refusal& refusal) {
     const auto address = address_meant_in(command.argument);
-    gateway_.log_refusal(setup_,
-                         transaction_ ? transaction_->request_for(address) : peer_.request(setup_, "MAIL", address),
-                         refusal.reply.verdict("syntax.command"),
-                         format("{} {}", command.verb, printable(command.argument, max_value_length)));
+    gateway_.log_refusal(
+        setup_, transfer_ ? transfer_->transaction().request_for(address) : peer_.request(setup_, "MAIL", address),
+        refusal.reply.verdict("syntax.command"),
+        format("{} {}", command.verb, printable(command.argument, max_value_length)));
     throw;
 }
 
 void Session::mail(const Command& command) {
     if (peer_.client.helo.empty()) out_of_order("Send EHLO or HELO first");
-    if (transaction_) out_of_order("A message is already under way");
+    if (transfer_) out_of_order("A message is already under way");
     setup_ = gateway_.current_setup();
     const auto& settings = setup_.gateway();
     if (messages_ >= settings.max_messages)
@@ -184,16 +184,16 @@ void Session::mail(const Command& command) {
                              refusal.reply.verdict("limit.size"));
         throw;
     }
-    transaction_.emplace(gateway_, setup_, peer_, sender);
+    transfer_.emplace(gateway_, setup_, peer_, sender);
     channel_.send(Reply{250, "2.1.0", "Ok"});
 }
 
 void Session::recipient(const Command& command) {
-    if (!transaction_) out_of_order("Send MAIL first");
+    if (!transfer_) out_of_order("Send MAIL first");
     const auto argument = parse_path_of(command);
     // A list's message may have many stale recipients, and must still reach the others.
     --fruitless_;
-    channel_.send(transaction_->add_recipient(argument));
+    channel_.send(transfer_->add_recipient(argument));
 }
 
 void Session::log_refusal(const std::string& state, const Reply& reply, const std::string& cause) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "wcsap/gateway/client_channel.h"
-#include "wcsap/gateway/transaction.h"
+#include "wcsap/gateway/transfer.h"
 
 namespace wcsap::gateway {
 
@@ -28,7 +28,7 @@ private:
     /// Of MAIL, or within a transaction of RCPT. A refusal is logged.
     PathArgument parse_path_of(const Command& command);
     /// Reads up to the final dot, whatever it finds wrong on the way.
-    MessageBytes receive_message();
+    void receive_message(Transaction& transaction);
     void log_refusal(const std::string& state, const Reply& reply, const std::string& cause);
 
     Gateway& gateway_;
@@ -37,7 +37,7 @@ private:
     Peer peer_;
     /// What our last EHLO reply went by.
     ServerOffers offers_;
-    std::optional<Transaction> transaction_;
+    std::optional<Transfer> transfer_;
     int messages_ = 0;
     /// Commands since the last message, other than RCPT within a transaction.
     int fruitless_ = 0;

@@ -76,6 +76,10 @@ decltype(Evidence::fact) parse_fact(Line& line) {
     auto subject = line.word();
     auto outcome = line.word();
     if (kind == "host") return HostEvidence{std::move(subject), std::move(outcome)};
+    if (kind == "message") {
+        if ((outcome != "ok" && outcome != "failed") || line.done()) throw Damaged();
+        return MessageEvidence{std::move(subject), outcome == "ok", line.rest()};
+    }
     if (kind == "state") {
         if (outcome != "found" && outcome != "absent" && outcome != "unavailable") throw Damaged();
         return StateEvidence{
@@ -96,6 +100,7 @@ Finding parse_finding(Line& line) {
         auto [name, value] = line.option();
         if (name == "code") finding.response.code = parse_small_number(value);
         if (name == "points") finding.response.points = std::clamp(parse_small_number(value), -1000, 1000);
+        if (name == "junk") finding.response.junk = true;
         if (name == "uncertain") finding.uncertain = true;
         if (name == "status") finding.status = value;
         if (name == "setting") finding.setting = value;

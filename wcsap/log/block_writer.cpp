@@ -46,6 +46,13 @@ void append_fact(std::string& block, const HostEvidence& host) {
     append_word(block, host.answer);
 }
 
+void append_fact(std::string& block, const MessageEvidence& message) {
+    block += "message";
+    append_word(block, message.question);
+    append_word(block, message.answered ? "ok" : "failed");
+    for (const auto& word : message.words) append_word(block, word);
+}
+
 void append_finding(std::string& block, const Finding& finding) {
     append_word(block += "  finding", finding.code);
     append_word(block, name_of(finding.response.action));
@@ -53,6 +60,7 @@ void append_finding(std::string& block, const Finding& finding) {
     append_option(block, "code", finding.response.code == 250 ? "" : std::to_string(finding.response.code));
     append_option(block, "status", finding.status == Finding{}.status ? "" : finding.status);
     append_option(block, "points", finding.response.points == 0 ? "" : format("{:+}", finding.response.points));
+    append_option(block, "junk", finding.response.junk ? "yes" : "");
     append_option(block, "uncertain", finding.uncertain ? "yes" : "");
     append_option(block, "setting", finding.setting);
     append_option(block, "detail", finding.detail);

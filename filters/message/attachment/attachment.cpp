@@ -1,153 +1,109 @@
-#include "filters/message/checks.h"
+#include "filters/message/attachment/attachment.h"
+
+#include "filters/message/attachment/file_search.h"
+#include "filters/message/specimen.h"
 #include "wcsap/core/format.h"
 #include "wcsap/message/file_kind.h"
-#include "wcsap/message/message_buffer.h"
-#include "wcsap/message/zip_reader.h"
 
 #include <algorithm>
+#include <set>
 
 namespace wcsap {
 namespace {
 
-constexpr int max_nesting = 4;
-constexpr int max_entries = 50'000;
+/// The log gets the harmless extensions too, so that replay can tell what a longer RiskyExtensions would catch. Only
+/// short ones, since the end of a name may be no extension at all.
+constexpr std::size_t longest_logged_extension = 5;
+constexpr std::size_t most_logged_extensions = 30;
+/// In place of an extension, for an attachment that could not be searched.
+constexpr std::string_view unsearched = "?";
 
-/// A part of a message, or an entry of a zip file.
-struct PackedFile {
-    Strings names;
-    /// Its first bytes. Empty if they cannot be read.
-    std::string start;
-    std::function<void(const PieceTaker&)> read;
-    bool has_message_type = false;
-
-    [[nodiscard]] bool is_called(std::string_view extension) const {
-        return std::any_of(names.begin(), names.end(),
-                           [&](const auto& name) { return has_extension(name, extension); });
-    }
-    [[nodiscard]] bool is_zip() const { return starts_like_zip(start) || is_called("zip"); }
-    [[nodiscard]] bool is_message() const { return has_message_type || is_called("eml"); }
-    [[nodiscard]] bool spares_com(std::string_view name) const {
-        // Forwarded mail is named after its subject.
-        return !start.empty() && (has_message_type ? !starts_like_program(start) : is_named_after_domain(name, start));
-    }
-};
-
-PackedFile file_of(const MimeLeaf& leaf) {
-    PackedFile file{leaf.names(), "", [&leaf](const PieceTaker& take) { leaf.read(take); },
-                    leaf.type() == "message/rfc822" || leaf.type() == "message/global"};
-    leaf.read([&](std::string_view piece) {
-        return file.start.append(piece, 0, signature_length).size() < signature_length;
-    });
-    return file;
+bool is_logged_extension(std::string_view text) {
+    return !text.empty() && text.size() <= longest_logged_extension &&
+           std::all_of(text.begin(), text.end(), is_alphanumeric);
 }
 
-/// Finds the name with the sternest treatment.
-class NameSearch {
+/// The answer is what it hangs on, then "EXTENSION" for each harmless kind of file and "EXTENSION FILE" for the first
+/// of each risky kind.
+class AttachmentFilter final : public MessageFilter {
 public:
-    explicit NameSearch(const Specimen& specimen)
-        : settings_(specimen.settings.gateway), folder_(specimen.scratch_folder),
-          bytes_left_(4 * static_cast<std::int64_t>(settings_.max_message_size)) {}
-
-    /// `where` is empty, or names the attachment that holds the message.
-    void search_message(const MimeMessage& message, const std::string& where, int nesting) {
-        if (message.excess() != MimeMessage::Excess::none) give_up("the message");
-        for (const auto& name : message.container_names()) judge(name, where, true);
-        for (const auto& leaf : message.leaves()) {
-            const auto file = file_of(leaf);
-            for (const auto& name : file.names) judge(name, where, file.spares_com(name));
-            if (file.is_zip() || file.is_message())
-                search_inside(file, file.names.empty() ? "an attachment" : excerpt(file.names.front()), nesting);
-        }
-        message.check_reads();
+    explicit AttachmentFilter(GatewaySettings settings) : settings_(std::move(settings)) {
+        std::set<std::string> all;
+        for (const auto& entry : settings_.risky_extensions) all.insert(entry.first);
+        of_all_ = fingerprint("extensions", join({all.begin(), all.end()}, " "));
+        std::erase_if(all, is_logged_extension);
+        of_long_ = fingerprint("long-extensions", join({all.begin(), all.end()}, " "));
     }
 
-    [[nodiscard]] const Detection& worst() const { return worst_; }
+    void run(MessageCall& call) const override {
+        const auto answer = call.observe(
+            {"files", [&](const Specimen& message) { return files_in(message); },
+             [&](const Strings& words) { return words[0] == "none" || words[0] == of_long_ || words[0] == of_all_; }});
+        std::pair<Treatment, Finding> worst{Treatment::off, {.code = "attachment.clean"}};
+        for (auto word = answer.begin() + 1; word != answer.end(); ++word)
+            if (auto judged = judge(*word); judged.first > worst.first) worst = std::move(judged);
+        worst.second.response = response_to(worst.first);
+        call.report(std::move(worst.second));
+    }
 
 private:
-    void search_inside(const PackedFile& file, const std::string& shown, int nesting) {
-        const auto bytes = unpack(file.read, shown, nesting);
-        if (!bytes) return;
-        if (file.is_zip()) return search_zip(*bytes, shown, nesting + 1);
-        search_message(MimeMessage(*bytes, {settings_.max_mime_depth, settings_.max_mime_parts}), " in " + shown,
-                       nesting + 1);
-    }
-
-    void search_zip(const MessageBytes& bytes, const std::string& shown, int nesting) {
-        ZipReader zip(bytes);
-        while (const auto entry = zip.next()) {
-            if (--entries_left_ < 0) return give_up(shown);
-            const auto start = entry->is_encrypted || bytes_left_ < 0 ? "" : zip.peek(signature_length);
-            const PackedFile file{{entry->name},
-                                  std::string(start.substr(0, signature_length)),
-                                  [&](const PieceTaker& take) { zip.read_entry(take); }};
-            judge(entry->name, " in " + shown, file.spares_com(entry->name));
-            if (entry->is_encrypted) {
-                if (file.is_zip()) give_up(shown);
-            } else if (file.is_zip() || file.is_message()) {
-                search_inside(file, shown, nesting);
-            } else if (bytes_left_ -= std::ssize(start); bytes_left_ < 0) {
-                give_up(shown);
-            }
-        }
-        // Another program may get further than we did.
-        if (zip.is_broken()) give_up(shown);
-    }
-
-    /// Nothing if it is over the limits that keep a zip bomb from filling the disk.
-    std::optional<MessageBytes> unpack(const std::function<void(const PieceTaker&)>& read, const std::string& shown,
-                                       int nesting) {
-        MessageBuffer buffer(folder_);
-        if (nesting < max_nesting && bytes_left_ >= 0) {
-            read([&](std::string_view piece) {
-                buffer.append(piece);
-                return (bytes_left_ -= std::ssize(piece)) >= 0;
+    [[nodiscard]] Strings files_in(const Specimen& message) const {
+        Strings words{"none"};
+        std::set<std::string> seen;
+        const auto take = [&](std::string_view name, const std::string& where, bool spares_com) {
+            if (words[0] == "none") words[0] = of_long_;
+            const auto& risky = settings_.risky_extensions;
+            const auto entry = std::find_if(risky.rbegin(), risky.rend(), [&](const auto& known) {
+                return has_extension(name, known.first) && !(spares_com && known.first == "com");
             });
-            if (bytes_left_ >= 0) return buffer.finish();
-        }
-        give_up(shown);
-        return std::nullopt;
+            if (entry != risky.rend()) {
+                if (seen.insert(entry->first).second)
+                    words.push_back(entry->first +
+                                    (entry->second == Treatment::off ? "" : ' ' + excerpt(name) + where));
+                return;
+            }
+            const auto extension = lowercase(name.substr(name.rfind('.') + 1));
+            if (!contains(name, ".") || !is_logged_extension(extension) || (spares_com && extension == "com")) return;
+            if (seen.size() >= most_logged_extensions)
+                words[0] = of_all_;
+            else if (seen.insert(extension).second)
+                words.push_back(extension);
+        };
+        search_files(message, settings_,
+                     {take, [&](const auto& shown) { words.push_back(format("{} {}", unsearched, shown)); }});
+        return words;
     }
 
-    void judge(std::string_view name, const std::string& where, bool spare_com) {
+    [[nodiscard]] std::pair<Treatment, Finding> judge(const std::string& word) const {
+        const auto extension = word.substr(0, word.find(' '));
+        const auto shown = extension.size() < word.size() ? word.substr(extension.size() + 1) : "an attachment";
+        // Not knowing is never a ground to reject.
+        if (extension == unsearched)
+            return {std::min(settings_.attachment, Treatment::quarantine),
+                    {.code = "attachment.unknown",
+                     .text = format("not all the files in {} could be checked", shown),
+                     .setting = "AttachmentAction",
+                     .uncertain = true}};
         const auto& risky = settings_.risky_extensions;
-        const auto entry = std::find_if(risky.rbegin(), risky.rend(), [&](const auto& known) {
-            return has_extension(name, known.first) && !(spare_com && known.first == "com");
-        });
-        if (entry == risky.rend()) return;
-        note({{.code = "attachment.risky",
-               .text = format("{}{} is a .{} file", excerpt(name), where, entry->first),
-               .setting = entry->second ? "RiskyExtensions" : "AttachmentAction"},
-              entry->second.value_or(settings_.attachment)});
+        const auto entry =
+            std::find_if(risky.rbegin(), risky.rend(), [&](const auto& known) { return known.first == extension; });
+        if (entry == risky.rend()) return {Treatment::off, {}};
+        return {entry->second.value_or(settings_.attachment),
+                {.code = "attachment.risky",
+                 .text = format("{} is a .{} file", shown, extension),
+                 .setting = entry->second ? "RiskyExtensions" : "AttachmentAction"}};
     }
 
-    /// Not knowing is never a ground to reject.
-    void give_up(const std::string& shown) {
-        note({{.code = "attachment.unknown",
-               .text = format("not all the files in {} could be checked", shown),
-               .setting = "AttachmentAction",
-               .uncertain = true},
-              std::min(settings_.attachment, Treatment::quarantine)});
-    }
-
-    void note(Detection detection) {
-        if (detection.treatment > worst_.treatment) worst_ = std::move(detection);
-    }
-
-    const GatewaySettings& settings_;
-    std::string folder_;
-    std::int64_t bytes_left_;
-    int entries_left_ = max_entries;
-    Detection worst_{{.code = "attachment.clean"}};
+    GatewaySettings settings_;
+    std::string of_all_;
+    std::string of_long_;
 };
 
 } // namespace
 
-Detections check_attachments(const Specimen& specimen) {
-    const auto& settings = specimen.settings.gateway;
-    if (settings.attachment == Treatment::off || settings.risky_extensions.empty()) return {};
-    NameSearch search(specimen);
-    search.search_message(specimen.mime, "", 0);
-    return {search.worst()};
+std::unique_ptr<MessageFilter> make_attachment_filter(const Settings& settings, LoadContext& /*context*/) {
+    if (settings.gateway.attachment == Treatment::off || settings.gateway.risky_extensions.empty()) return nullptr;
+    return std::make_unique<AttachmentFilter>(settings.gateway);
 }
 
 } // namespace wcsap

@@ -1,7 +1,10 @@
-#include "filters/message/checks.h"
+#include "filters/message/backscatter/backscatter.h"
+
+#include "filters/message/specimen.h"
 #include "wcsap/core/domain.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace wcsap {
 namespace {
@@ -62,28 +65,54 @@ private:
     bool is_ours_ = false;
 };
 
-} // namespace
-
-Detections check_backscatter(const Specimen& specimen) {
-    const auto& settings = specimen.settings.gateway;
-    if (settings.outbound_hosts.empty() || settings.backscatter == Treatment::off || !is_daemon(specimen.sender))
-        return {};
-    QuotedTrace trace(settings.outbound_hosts);
+std::string origin_of(const Specimen& message, const Strings& own_hosts) {
+    QuotedTrace trace(own_hosts);
     const auto take = [&](std::string_view piece) { return trace.take(piece); };
-    specimen.bytes.for_each_piece(take);
+    message.bytes.for_each_piece(take);
     // Again without transfer encodings.
-    for (const auto& leaf : specimen.mime.leaves()) {
+    for (const auto& leaf : message.mime.leaves()) {
         if (!leaf.type().starts_with("text/") && !leaf.type().starts_with("message/")) continue;
         leaf.read_text(take);
         take("\n\n");
     }
-    if (trace.is_ours()) return {{{.code = "backscatter.ours", .detail = "it returns mail that an OutboundHost sent"}}};
-    if (!trace.has_received())
-        return {{{.code = "backscatter.unknown", .detail = "it quotes no Received header", .uncertain = true}}};
-    return {{{.code = "backscatter.foreign",
-              .text = "this returns a message that was not sent from here",
-              .setting = "BackscatterAction"},
-             settings.backscatter}};
+    return trace.is_ours() ? "ours" : trace.has_received() ? "foreign" : "unknown";
+}
+
+class BackscatterFilter final : public MessageFilter {
+public:
+    explicit BackscatterFilter(const GatewaySettings& settings)
+        : own_hosts_(settings.outbound_hosts), of_hosts_(fingerprint("hosts", join(own_hosts_, " "))),
+          treatment_(settings.backscatter) {}
+
+    void run(MessageCall& call) const override {
+        if (!is_daemon(call.envelope().sender)) return;
+        const auto origin = call.observe({"bounce",
+                                          [&](const Specimen& message) {
+                                              return Strings{origin_of(message, own_hosts_), of_hosts_};
+                                          },
+                                          [&](const Strings& words) { return words.back() == of_hosts_; }})[0];
+        if (origin == "ours")
+            call.report({.code = "backscatter.ours", .detail = "it returns mail that an OutboundHost sent"});
+        else if (origin == "unknown")
+            call.report({.code = "backscatter.unknown", .detail = "it quotes no Received header", .uncertain = true});
+        else
+            call.report({.code = "backscatter.foreign",
+                         .text = "this returns a message that was not sent from here",
+                         .response = response_to(treatment_),
+                         .setting = "BackscatterAction"});
+    }
+
+private:
+    Strings own_hosts_;
+    std::string of_hosts_;
+    Treatment treatment_;
+};
+
+} // namespace
+
+std::unique_ptr<MessageFilter> make_backscatter_filter(const Settings& settings, LoadContext& /*context*/) {
+    if (settings.gateway.outbound_hosts.empty() || settings.gateway.backscatter == Treatment::off) return nullptr;
+    return std::make_unique<BackscatterFilter>(settings.gateway);
 }
 
 } // namespace wcsap

@@ -74,7 +74,9 @@ ContentRules ContentRules::parse(std::string_view text, const std::string& file)
         if (fields.size() < 2) throw BadValue("expected a keyword after the action");
         rule.keyword = fields[1];
         for (std::size_t i = 1; i < fields.size(); ++i) rule.phrases.push_back(rules.add_phrase(fields[i]));
-        if (rule.treatment != Treatment::off) rules.rules_.push_back(std::move(rule));
+        for (std::size_t i = 1; i < fields.size(); ++i) rules.phrasing_.append(fields[i]) += '"';
+        rules.phrasing_ += '\n';
+        rules.rules_.push_back(std::move(rule));
     });
     return rules;
 }
@@ -93,7 +95,7 @@ std::size_t ContentRules::add_phrase(std::string_view text) {
     return phrases_.size() - 1;
 }
 
-const ContentRules::Rule* ContentRules::match(const MimeMessage& message) const {
+std::vector<std::size_t> ContentRules::matching(const MimeMessage& message) const {
     Search search(*this);
     for (const auto& header : message.headers()) {
         search.take(header.second);
@@ -112,10 +114,10 @@ const ContentRules::Rule* ContentRules::match(const MimeMessage& message) const 
         if (leaf.type().starts_with("text/")) search_in(leaf, false);
         if (leaf.type() == "text/html") search_in(leaf, true); // For the addresses of its links.
     }
-    const Rule* sternest = nullptr;
-    for (const auto& rule : rules_)
-        if ((sternest == nullptr || rule.treatment > sternest->treatment) && search.matches(rule)) sternest = &rule;
-    return sternest;
+    std::vector<std::size_t> found;
+    for (std::size_t i = 0; i < rules_.size(); ++i)
+        if (search.matches(rules_[i])) found.push_back(i);
+    return found;
 }
 
 } // namespace wcsap

@@ -24,14 +24,18 @@ public:
     /// Throws ConfigError.
     static ContentRules parse(std::string_view text, const std::string& file);
 
-    /// The first of the matching rules with the sternest action, or null.
-    [[nodiscard]] const Rule* match(const MimeMessage& message) const;
+    [[nodiscard]] const std::vector<Rule>& rules() const { return rules_; }
+    /// The positions of those that match, in their order.
+    [[nodiscard]] std::vector<std::size_t> matching(const MimeMessage& message) const;
+    /// The same for any two files whose rules differ only in their actions.
+    [[nodiscard]] const std::string& phrasing() const { return phrasing_; }
 
 private:
     class Search;
     std::size_t add_phrase(std::string_view text);
 
     std::vector<Rule> rules_;
+    std::string phrasing_;
     /// Each as its words.
     std::vector<Strings> phrases_;
     std::unordered_multimap<std::string, std::size_t> by_last_word_;

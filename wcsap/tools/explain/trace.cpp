@@ -56,6 +56,11 @@ void add_evidence(Lines& lines, const std::string& when, const HostEvidence& hos
     lines.push_back({1, Tone::faint, format("{} this machine: {}: {}", when, host.question, host.answer)});
 }
 
+void add_evidence(Lines& lines, const std::string& when, const MessageEvidence& message) {
+    lines.push_back({1, message.answered ? Tone::faint : Tone::doubtful,
+                     format("{} {}: {}", when, message.question, printable_utf8(join(message.words, ", ")))});
+}
+
 /// The log has no notes unless DEBUG asked for them, but a cached callback's dialogue is in the evidence.
 void add_stored_dialogues(Lines& lines, const TestReport& test) {
     for (const auto& evidence : test.evidence) {

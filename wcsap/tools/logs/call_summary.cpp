@@ -2,6 +2,7 @@
 
 #include "wcsap/core/format.h"
 #include "wcsap/core/words.h"
+#include "wcsap/engine/front_ends.h"
 #include "wcsap/log/log_format.h"
 
 namespace wcsap::tools {
@@ -10,9 +11,9 @@ std::string parameter_of(const CallRecord& record, Parameter parameter) {
     return record.request.get(parameter).value_or("");
 }
 
-bool is_chain_call(const CallRecord& record) { return record.front_end != "gateway-data"; }
+bool is_chain_call(const CallRecord& record) { return !record.front_end.ends_with(front_ends::data_suffix); }
 
-bool is_gateway_call(const CallRecord& record) { return record.front_end == "gateway"; }
+bool is_gateway_call(const CallRecord& record) { return record.front_end == front_ends::gateway; }
 
 std::string envelope_line(const CallRecord& record) {
     Strings parts;

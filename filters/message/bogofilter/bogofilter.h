@@ -1,0 +1,12 @@
+#pragma once
+
+#include "wcsap/config/settings.h"
+#include "wcsap/config/text_file.h"
+#include "wcsap/core/message_filter.h"
+
+namespace wcsap {
+
+/// Asks Bogofilter.
+std::unique_ptr<MessageFilter> make_bogofilter_filter(const Settings& settings, LoadContext& context);
+
+} // namespace wcsap

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "wcsap/core/message_filter.h"
+
+namespace wcsap {
+
+/// Runs the tests of a message in order, until one rejects or defers.
+class MessageChain {
+public:
+    enum class Scope {
+        /// A trusted sender is exempt.
+        strangers,
+        everyone,
+        /// For everyone, and only the postmaster may release what it holds.
+        danger
+    };
+
+    struct Link {
+        std::string name;
+        Scope scope;
+        std::shared_ptr<const MessageFilter> filter;
+    };
+
+    struct Result {
+        /// Without the standing and the verdict, which hangs on the other recipients too.
+        CallRecord record;
+        bool found_danger = false;
+        std::vector<HeaderPlace> removed_headers{};
+    };
+
+    MessageChain(std::vector<Link> links, Millis total_wait) : links_(std::move(links)), total_wait_(total_wait) {}
+
+    [[nodiscard]] Result judge(const Envelope& envelope, const Standing& standing, World world, Examiner& examiner,
+                               std::string id) const;
+    [[nodiscard]] const std::vector<Link>& links() const { return links_; }
+
+private:
+    std::vector<Link> links_;
+    Millis total_wait_;
+};
+
+} // namespace wcsap

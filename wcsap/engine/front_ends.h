@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string_view>
+
+/// The front ends that see whole messages, as the log and the metrics name them.
+namespace wcsap::front_ends {
+
+constexpr std::string_view gateway = "gateway";
+constexpr std::string_view milter = "milter";
+constexpr std::string_view message = "message";
+/// After such a name, for a block that is not a call of the envelope's chain.
+constexpr std::string_view data_suffix = "-data";
+
+constexpr bool sees_messages(std::string_view name) { return name == gateway || name == milter || name == message; }
+
+} // namespace wcsap::front_ends
