@@ -2,9 +2,8 @@
 
 #include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
+#include "wcsap/engine/live_world.h"
 #include "wcsap/log/log_format.h"
-#include "wcsap/net/dns_resolver.h"
-#include "wcsap/net/smtp_client.h"
 #include "wcsap/store/lmdb_store.h"
 #include "wcsap/store/redis_store.h"
 
@@ -45,13 +44,9 @@ CallRecord Service::judge(const Envelope& envelope) const {
 
 CallRecord Service::run_live(const std::function<CallRecord(World, std::string)>& work) const {
     SystemClock clock;
-    DnsCache cache(*stores_.dns_cache, settings().dns);
-    DnsResolver resolver(settings().dns, cache);
-    TcpDialer dialer;
-    auto record = work({resolver, dialer, *stores_.state, clock}, new_call_id());
-    cache.flush();
-    for (const auto& store : {stores_.state, stores_.dns_cache})
-        for (auto& warning : store->take_warnings()) record.warnings.push_back(std::move(warning));
+    LiveWorld world(*this);
+    auto record = work(world.on(clock), new_call_id());
+    world.finish(record);
     return record;
 }
 

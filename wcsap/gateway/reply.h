@@ -10,8 +10,10 @@ struct Reply {
     int code = 250;
     std::string status = "2.0.0";
     std::string text = "Ok";
+    /// The verdict's cause, if it comes from one.
+    std::string origin{};
 
-    static Reply of(const Verdict& verdict) { return {verdict.code, verdict.status, verdict.text}; }
+    static Reply of(const Verdict& verdict) { return {verdict.code, verdict.status, verdict.text, verdict.cause}; }
     /// The server's own 4xx or 5xx. Anything else means that it could not be asked, which is a 451.
     static Reply of_refusal(const SmtpReply& reply);
     /// A refusal that names the setting behind it.

@@ -1,6 +1,7 @@
 #include "wcsap/gateway/session.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/gateway/sasl.h"
 
 namespace wcsap::gateway {
@@ -36,7 +37,7 @@ void Session::run() {
             converse();
         } catch (const Refusal& last_word) {
             if (last_word.reply.code == 421) log_refusal("CONNECT", last_word.reply, "limit.connection");
-            channel_.send(last_word.reply);
+            answer(last_word.reply);
         }
         channel_.flush();
     } catch (const ClientGone&) {
@@ -54,7 +55,7 @@ void Session::converse() {
             goes_on = obey(Command::parse(channel_.read_line()));
         } catch (const Refusal& refusal) {
             if (refusal.reply.code == 421) throw;
-            channel_.send(refusal.reply);
+            answer(refusal.reply);
         } catch (const ClientGone&) {
             throw;
         } catch (const std::exception& fault) {
@@ -85,7 +86,7 @@ bool Session::obey(const Command& command) {
     if (const auto handler = handlers.find(verb); handler != handlers.end())
         (this->*handler->second)(command);
     else if (const auto reply = fixed_replies.find(verb); reply != fixed_replies.end())
-        channel_.send(reply->second);
+        answer(reply->second);
     else
         throw Refusal(500, "5.5.2", "Unknown command");
     return verb != "QUIT";
@@ -193,7 +194,11 @@ void Session::recipient(const Command& command) {
     const auto argument = parse_path_of(command);
     // A list's message may have many stale recipients, and must still reach the others.
     --fruitless_;
-    channel_.send(transfer_->add_recipient(argument));
+    answer(transfer_->add_recipient(argument));
+}
+
+void Session::answer(const Reply& reply) {
+    channel_.send(Reply::of(as_given(reply.verdict(reply.origin), setup_.settings().chain)));
 }
 
 void Session::log_refusal(const std::string& state, const Reply& reply, const std::string& cause) {

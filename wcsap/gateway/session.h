@@ -29,6 +29,8 @@ private:
     PathArgument parse_path_of(const Command& command);
     /// Reads up to the final dot, whatever it finds wrong on the way.
     void receive_message(Transaction& transaction);
+    /// Every reply that may be a refusal goes this way, for SoftReject.
+    void answer(const Reply& reply);
     void log_refusal(const std::string& state, const Reply& reply, const std::string& cause);
 
     Gateway& gateway_;

@@ -20,7 +20,7 @@ void Session::data(const Command& command) {
         transaction.log_refusal(reply.verdict("limit.message"));
     }
     // At once: the longer the client waits for its 250, the likelier a second copy (RFC 1047).
-    channel_.send(reply);
+    answer(reply);
     channel_.flush();
     transfer_.reset();
     if (reply.positive()) fruitless_ = 0;

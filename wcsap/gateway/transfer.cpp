@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/gateway/odd_sender.h"
 #include "wcsap/quarantine/quarantine.h"
 
@@ -34,7 +35,7 @@ PathArgument for_the_server(Gateway& gateway, const Setup& setup, const Peer& pe
 }
 
 Verdict verdict_of(const Forwarder::Answer& refusal) {
-    return refusal.reply.verdict(refusal.server_failed ? "server.down" : "server.refused");
+    return refusal.reply.verdict(std::string(refusal.server_failed ? "server.down" : refused_by_server));
 }
 
 } // namespace

@@ -58,7 +58,6 @@ public:
             if (file.is_zip() || file.is_message())
                 search_inside(file, file.names.empty() ? "an attachment" : excerpt(file.names.front()), nesting);
         }
-        message.check_reads();
     }
 
 private:

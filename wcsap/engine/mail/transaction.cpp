@@ -79,19 +79,14 @@ Verdict Transaction::admit(SmtpPath path, bool had_route, const Offer& offer) {
 }
 
 CallRecord Transaction::judge_envelope(const Request& request) {
-    const auto failed = [&](std::string_view kind, const std::exception& fault) {
-        CallRecord call{.id = new_call_id(), .started = wall_time(), .request = request, .warnings = {fault.what()}};
-        (setup_.settings().chain.monitor ? call.withheld.emplace() : call.verdict) = Verdict::local_fault(kind);
-        return call;
-    };
     try {
         auto call = setup_.service->judge(Envelope::parse(request));
         call.tests.insert(call.tests.begin(), earlier_.begin(), earlier_.end());
         return call;
     } catch (const UsageError& fault) {
-        return failed("usage", fault);
+        return setup_.service->record_of_fault(request, "usage", {fault.what()});
     } catch (const std::exception& fault) {
-        return failed("internal", fault);
+        return setup_.service->record_of_fault(request, "internal", {fault.what()});
     }
 }
 

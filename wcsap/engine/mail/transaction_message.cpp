@@ -99,7 +99,6 @@ void Transaction::run_message_tests() {
         removed.erase(std::unique(removed.begin(), removed.end()), removed.end());
         progress_[i].call = std::move(result.record);
     }
-    mime.check_reads();
 }
 
 std::vector<CallRecord> Transaction::run_block_lists() {

@@ -4,6 +4,7 @@
 #include "filters/saprbl/site_record.h"
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/format.h"
+#include "wcsap/core/soft_reject.h"
 #include "wcsap/core/words.h"
 #include "wcsap/tools/logs/call_summary.h"
 
@@ -123,7 +124,9 @@ void add_verdict(Lines& lines, const CallRecord& record) {
                 verdict.test.empty() ? ", as no test decided," : " by " + verdict.test, short_duration(record.took))});
     lines.push_back({1, tone_of(verdict.action), verdict.reply()});
     if (record.withheld)
-        lines.push_back({1, Tone::doubtful, "Monitor withholds this; the client is told " + record.verdict.reply()});
+        lines.push_back(
+            {1, Tone::doubtful,
+             format("{} withholds this; the client is told {}", withheld_by(record), record.verdict.reply())});
     for (const auto& header : record.headers) lines.push_back({1, Tone::faint, header});
     for (const auto& warning : record.warnings) lines.push_back({1, Tone::doubtful, "warning: " + warning});
 }
