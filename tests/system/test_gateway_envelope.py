@@ -170,7 +170,7 @@ def test_monitor_withholds_ldaps_verdict_and_asks_the_server(gateway, sink, runn
 
 def test_a_client_that_has_logged_in_may_use_an_odd_sender(gateway, sink, site):
     with gateway(**tls_settings(), GatewayUsers=site.write("users", "scanner:{PLAIN}secret\n")).greeted() as client:
-        assert client.say("MAIL FROM:<scanner>").startswith("553")
+        assert client.send(sender="scanner").startswith("553 5.1.7") and client.say("RSET").startswith("250")
         client.start_tls()
         client.hello()
         assert client.say(b"AUTH PLAIN " + base64.b64encode(b"\0scanner\0secret")).startswith("235")

@@ -51,7 +51,7 @@ def test_an_extension_that_the_server_has_dropped_defers(gateway, sink):
 def test_commands_out_of_order_or_malformed_leave_the_session_usable(gateway):
     with gateway().connect() as client:
         for command, code in [("MAIL FROM:<>", 503), ("EHLO", 501), ("HELO x", 250), (f"RCPT TO:<{BOB}>", 503), ("DATA", 503),
-                              ("MAIL FROM:<a b@example.net>", 553), ("MAIL FROM:<> X=1", 555), ("NOOP \r x", 500),
+                              ("MAIL FROM:<a@exa mple.net>", 553), ("MAIL FROM:<> X=1", 555), ("NOOP \r x", 500),
                               ("NOOP " + "x" * 50000, 500), ("WHAT", 500), ("VRFY bob", 252), ("MAIL FROM:<>", 250),
                               ("MAIL FROM:<>", 503), ("RCPT TO:<>", 501), ("DATA", 554), ("RSET", 250)]:
             assert client.say(command).startswith(str(code)), command
