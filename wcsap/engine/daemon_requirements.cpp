@@ -62,6 +62,10 @@ Strings daemon_errors(const Engine& engine) {
     if (const auto& listen = settings.web.listen) context.attempt([&] { require_web_settings(settings.web, *listen); });
     if (const auto& listen = settings.gateway.listen)
         context.attempt([&] { require_working_gateway(engine, *listen); });
+    if (const auto& redis = settings.general.redis; redis && redis->tls)
+        for (const auto& path : {redis->tls->authorities, redis->tls->certificate, redis->tls->key})
+            if (!path.empty() && !FileStamp::of(path))
+                context.errors.push_back(format("Store: cannot read {}: {}", path, error_text(errno)));
     return context.errors;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "wcsap/core/smtp.h"
+#include "wcsap/core/tls_files.h"
 #include "wcsap/net/socket.h"
 
 struct ssl_st;
@@ -26,6 +27,9 @@ public:
     /// checked: this is opportunistic encryption (RFC 7435).
     LinkStatus start_client_tls(const std::string& server_name, Deadline deadline);
     LinkStatus start_server_tls(ssl_ctx_st& context, Deadline deadline);
+    /// As a client that talks only to a server with a trusted certificate for `host`. Gives the cause of a failure,
+    /// or nothing.
+    std::string start_checked_tls(const std::string& host, const TlsFiles& files, Deadline deadline);
 
     /// Null without TLS.
     [[nodiscard]] ssl_st* tls() const { return layer_->session(); }
@@ -48,6 +52,9 @@ public:
 
 private:
     void change_layer(std::unique_ptr<Layer> layer);
+    LinkStatus connect_with(ssl_ctx_st* context, const std::string& server_name, Deadline deadline);
+    /// In the static wcsap. Gives the cause of a failure, or nothing.
+    std::string start_tls_helper(Strings arguments, Deadline deadline);
     LinkStatus shake_hands(ssl_st* session, Deadline deadline);
     [[nodiscard]] LinkStatus await(Progress progress, Deadline deadline) const;
 

@@ -16,6 +16,22 @@ Stream::Progress progress_of(SSL* session, int result) {
     return {0, static_cast<short>(error == SSL_ERROR_WANT_READ ? POLLIN : error == SSL_ERROR_WANT_WRITE ? POLLOUT : 0)};
 }
 
+/// Gives the cause of a failure, or nothing.
+std::string load_files(SSL_CTX* context, const TlsFiles& files) {
+    if ((files.authorities.empty() ? SSL_CTX_set_default_verify_paths(context)
+                                   : SSL_CTX_load_verify_file(context, files.authorities.c_str())) != 1)
+        return "no authority can be read from " + files.authorities;
+    if (files.certificate.empty()) return "";
+    if (SSL_CTX_use_certificate_chain_file(context, files.certificate.c_str()) != 1)
+        return "no certificate can be read from " + files.certificate;
+    const auto& key = files.key.empty() ? files.certificate : files.key;
+    // Without this, OpenSSL would ask at the terminal for an encrypted key's password.
+    SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return 0; });
+    return SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) == 1
+               ? ""
+               : "the certificate's key cannot be read from " + key;
+}
+
 class TlsLayer final : public Stream::Layer {
 public:
     explicit TlsLayer(SSL* session) : session_(session) {}
@@ -44,12 +60,33 @@ private:
 
 LinkStatus Stream::start_client_tls(const std::string& server_name, Deadline deadline) {
     static const Handle<SSL_CTX, SSL_CTX_free> context(SSL_CTX_new(TLS_client_method()));
-    auto* session = context ? SSL_new(context.get()) : nullptr;
+    return connect_with(context.get(), server_name, deadline);
+}
+
+LinkStatus Stream::connect_with(SSL_CTX* context, const std::string& server_name, Deadline deadline) {
+    auto* session = context != nullptr ? SSL_new(context) : nullptr;
     if (session == nullptr) return LinkStatus::tls_failed;
     if (!server_name.empty() && !IpAddress::parse_any(server_name))
         SSL_set_tlsext_host_name(session, server_name.c_str());
     SSL_set_connect_state(session);
     return shake_hands(session, deadline);
+}
+
+std::string Stream::start_checked_tls(const std::string& host, const TlsFiles& files, Deadline deadline) {
+    const Handle<SSL_CTX, SSL_CTX_free> context(SSL_CTX_new(TLS_client_method()));
+    if (!context) return "TLS cannot be set up";
+    if (auto fault = load_files(context.get(), files); !fault.empty()) return fault;
+    SSL_CTX_set_verify(context.get(), SSL_VERIFY_PEER, nullptr);
+    auto* expected = SSL_CTX_get0_param(context.get());
+    const auto address = IpAddress::parse_any(host);
+    if ((address ? X509_VERIFY_PARAM_set1_ip(expected, address->bytes().data(), address->bytes().size())
+                 : X509_VERIFY_PARAM_set1_host(expected, host.c_str(), host.size())) != 1)
+        return "its name cannot be checked";
+    if (connect_with(context.get(), host, deadline) == LinkStatus::ok) return "";
+    const auto checked = tls() != nullptr ? SSL_get_verify_result(tls()) : X509_V_OK;
+    return checked == X509_V_OK
+               ? "the TLS handshake failed"
+               : std::string("its certificate is not trusted: ") + X509_verify_cert_error_string(checked);
 }
 
 LinkStatus Stream::start_server_tls(ssl_ctx_st& context, Deadline deadline) {

@@ -2,6 +2,7 @@
 
 #include "wcsap/config/sections/general.h"
 #include "wcsap/core/handle.h"
+#include "wcsap/net/stream.h"
 
 #include <hiredis/hiredis.h>
 #include <stdexcept>
@@ -10,7 +11,7 @@ namespace wcsap {
 
 struct RedisError : std::runtime_error {
     RedisError(const std::string& why, bool connection_lost) : std::runtime_error(why), lost(connection_lost) {}
-    /// The server has closed the connection, as it does when it restarts.
+    /// A new connection may work, as after a restart or a failover.
     bool lost;
 };
 
@@ -19,7 +20,9 @@ using RedisReply = Handle<redisReply, freeReplyObject>;
 /// One logged-in connection. Everything here throws RedisError, after which it is of no more use.
 class RedisConnection {
 public:
-    RedisConnection(const RedisAddress& address, const DnsSettings& dns);
+    /// `patience` is for the connection, and for each reply.
+    RedisConnection(const RedisServer& server, const RedisLogin& login, const std::optional<TlsFiles>& tls,
+                    const DnsSettings& dns, Millis patience);
 
     /// Queues a command; replies come in order.
     void send(const Strings& command);
@@ -27,7 +30,13 @@ public:
     RedisReply call(const Strings& command);
 
 private:
-    Handle<redisContext, redisFree> context_;
+    void check(LinkStatus status) const;
+
+    Stream stream_;
+    Handle<redisReader, redisReaderFree> reader_;
+    std::string unsent_;
+    Millis patience_;
+    bool secure_;
 };
 
 /// Nothing for a nil reply.

@@ -52,7 +52,7 @@ std::string scan_step(RedisConnection& redis, const std::string& cursor, std::st
 
 } // namespace
 
-RedisStore::RedisStore(RedisAddress address, DnsSettings dns) : address_(std::move(address)), dns_(std::move(dns)) {}
+RedisStore::RedisStore(RedisAddress address, DnsSettings dns) : primary_(std::move(address), std::move(dns)) {}
 
 RedisStore::~RedisStore() = default;
 
@@ -123,13 +123,13 @@ bool RedisStore::with_connection(const std::function<void(RedisConnection&)>& wo
     lock.unlock();
     for (bool pooled = connection != nullptr;; pooled = false) {
         try {
-            if (!pooled) connection = std::make_unique<RedisConnection>(address_, dns_);
+            if (!pooled) connection = primary_.connect();
             work(*connection);
             break;
         } catch (const RedisError& error) {
             if (pooled && error.lost) continue;
             lock.lock();
-            fault_ = format("the Redis store {} cannot be used: {}", address_.shown(), error.what());
+            fault_ = format("the Redis store {} cannot be used: {}", primary_.address().shown(), error.what());
             next_try_ = deadline_in(pause_after_fault);
             idle_.clear();
             warnings_.add(fault_);

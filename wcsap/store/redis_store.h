@@ -3,13 +3,12 @@
 #include "wcsap/config/sections/general.h"
 #include "wcsap/core/store.h"
 #include "wcsap/net/system.h"
+#include "wcsap/store/redis_primary.h"
 #include "wcsap/store/warnings.h"
 
 #include <memory>
 
 namespace wcsap {
-
-class RedisConnection;
 
 /// State that several hosts share. While Redis is down, calls fail at once; a second later one tries again.
 class RedisStore final : public Store {
@@ -27,8 +26,7 @@ private:
     /// Runs `work` on a connection from the pool. False if that failed.
     bool with_connection(const std::function<void(RedisConnection&)>& work);
 
-    RedisAddress address_;
-    DnsSettings dns_;
+    RedisPrimary primary_;
     Warnings warnings_;
     std::mutex mutex_;
     std::vector<std::unique_ptr<RedisConnection>> idle_;

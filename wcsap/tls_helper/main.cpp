@@ -1,5 +1,7 @@
-// wcsap-tls SERVER_NAME: speaks TLS as a client on stdout, and plain text on stdin. Both are non-blocking sockets.
-// After the handshake it sends an empty line; then it relays until either side closes. Only wcsap runs it.
+// wcsap-tls SERVER_NAME [AUTHORITIES CERTIFICATE KEY]: speaks TLS as a client on stdout, and plain text on stdin. Both
+// are non-blocking sockets. With the files, which may be empty words, the server's certificate is checked. After the
+// handshake it sends an empty line, or the cause of a failure; then it relays until either side closes. Only wcsap runs
+// it.
 #include "wcsap/net/stream.h"
 
 #include <poll.h>
@@ -25,8 +27,10 @@ bool relay(Stream& from, Stream& to) {
 int main(int argc, char** argv) {
     Stream plain{FileDescriptor(STDIN_FILENO)};
     Stream remote{FileDescriptor(STDOUT_FILENO)};
-    if (argc != 2 || remote.start_client_tls(argv[1], deadline_in(longest_wait)) != LinkStatus::ok) return 1;
-    if (plain.write("\n", deadline_in(longest_wait)) != LinkStatus::ok) return 1;
+    const auto deadline = deadline_in(longest_wait);
+    if (argc != 5 && (argc != 2 || remote.start_client_tls(argv[1], deadline) != LinkStatus::ok)) return 1;
+    const auto fault = argc == 5 ? remote.start_checked_tls(argv[1], {argv[2], argv[3], argv[4]}, deadline) : "";
+    if (plain.write(printable(fault) + '\n', deadline) != LinkStatus::ok || !fault.empty()) return 1;
     for (;;) {
         std::array<pollfd, 2> watched{{{plain.fd(), POLLIN, 0}, {remote.fd(), POLLIN, 0}}};
         poll(watched.data(), watched.size(), -1);

@@ -31,7 +31,7 @@ private:
     int socket_ = -1;
 };
 
-std::optional<pid_t> start_helper(std::string server_name, int plain, int remote) {
+std::optional<pid_t> start_helper(Strings words, int plain, int remote) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     const Handle<posix_spawn_file_actions_t, posix_spawn_file_actions_destroy> owner(&actions);
@@ -41,7 +41,9 @@ std::optional<pid_t> start_helper(std::string server_name, int plain, int remote
     posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
     for (const auto* place : {"/../libexec/wcsap/wcsap-tls", "/wcsap-tls"}) {
         auto program = program_folder() + place;
-        const std::array<char*, 3> arguments{program.data(), server_name.data(), nullptr};
+        std::vector<char*> arguments{program.data()};
+        for (auto& word : words) arguments.push_back(word.data());
+        arguments.push_back(nullptr);
         if (pid_t helper = 0; posix_spawn(&helper, program.c_str(), &actions, nullptr, arguments.data(), environ) == 0)
             return helper;
     }
@@ -51,16 +53,24 @@ std::optional<pid_t> start_helper(std::string server_name, int plain, int remote
 } // namespace
 
 LinkStatus Stream::start_client_tls(const std::string& server_name, Deadline deadline) {
+    return start_tls_helper({printable(server_name)}, deadline).empty() ? LinkStatus::ok : LinkStatus::tls_failed;
+}
+
+std::string Stream::start_checked_tls(const std::string& host, const TlsFiles& files, Deadline deadline) {
+    return start_tls_helper({printable(host), files.authorities, files.certificate, files.key}, deadline);
+}
+
+std::string Stream::start_tls_helper(Strings arguments, Deadline deadline) {
+    constexpr std::size_t longest_cause = 8192;
     std::array<int, 2> ends{};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends.data()) != 0)
-        return LinkStatus::tls_failed;
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends.data()) != 0) return error_text(errno);
     FileDescriptor ours(ends[0]);
-    const auto helper = start_helper(printable(server_name), FileDescriptor(ends[1]).get(), fd());
-    if (!helper) return LinkStatus::tls_failed;
+    const auto helper = start_helper(std::move(arguments), FileDescriptor(ends[1]).get(), fd());
+    if (!helper) return "wcsap-tls cannot be started";
     change_layer(std::make_unique<HelperLayer>(*helper));
     socket_ = std::move(ours);
-    std::string ready;
-    return read_line(ready, 0, deadline) == LinkStatus::ok ? LinkStatus::ok : LinkStatus::tls_failed;
+    std::string cause;
+    return read_line(cause, longest_cause, deadline) == LinkStatus::ok ? cause : "the TLS handshake failed";
 }
 
 } // namespace wcsap

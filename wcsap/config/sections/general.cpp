@@ -37,7 +37,8 @@ struct StoreChoice : Kind {
     static constexpr std::string_view label = "embedded or URL";
     static constexpr bool is_secret = true;
     static std::optional<RedisAddress> parse(Written value) {
-        return iequals(value.text, "embedded") ? std::nullopt : std::optional(RedisAddress::parse(value.text));
+        return iequals(value.text, "embedded") ? std::nullopt
+                                               : std::optional(RedisAddress::parse(value.text, value.folder));
     }
 };
 
@@ -73,9 +74,10 @@ constexpr std::array general_rows{
         "StateDir", "state", "The folder for cached answers, budgets and list indexes. It must be on a local disk."),
     general<Size<1 << 20>, &GeneralSettings::state_max_size>(
         "StateMaxSize", "512M", "The embedded store's size limit. Near it, the entries closest to expiry make room."),
-    general<StoreChoice, &GeneralSettings::redis>("Store", "embedded",
-                                                  "Or `redis://[[user]:password@]host:port/db`, to share callback "
-                                                  "results, budgets and greylisting between hosts."),
+    general<StoreChoice, &GeneralSettings::redis>(
+        "Store", "embedded",
+        "Or a `redis://`, `rediss://` or `redis+sentinel://` address, to share callback "
+        "results, budgets and greylisting between hosts."),
     general<Folder, &GeneralSettings::data_folder>(
         "DataDir", "data",
         "The folder for what cannot be learned again: held mail, accounts and personal lists. Back it up."),
