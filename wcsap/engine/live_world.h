@@ -14,9 +14,10 @@ public:
           resolver_(service.settings().dns, cache_) {}
 
     World on(Clock& clock) { return {resolver_, dialer_, *stores_.state, clock}; }
-    /// Saves the DNS answers, and adds the stores' warnings to the record.
+    /// Saves the DNS answers, and adds the resolver's and the stores' warnings to the record.
     void finish(CallRecord& record) {
         cache_.flush();
+        for (auto& warning : resolver_.take_warnings()) record.warnings.push_back(std::move(warning));
         for (const auto& store : {stores_.state, stores_.dns_cache})
             for (auto& warning : store->take_warnings()) record.warnings.push_back(std::move(warning));
     }

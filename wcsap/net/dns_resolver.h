@@ -4,6 +4,7 @@
 #include "wcsap/net/dns_query.h"
 
 #include <deque>
+#include <utility>
 
 namespace wcsap {
 
@@ -16,7 +17,7 @@ public:
     DnsAnswer lookup(const DnsQuestion& question, Millis patience) override;
     void ask_early(const DnsQuestion& question, FollowUp follow_up) override;
     /// Of resolvers that are silent or cannot be used.
-    [[nodiscard]] const Strings& warnings() const { return warnings_; }
+    Strings take_warnings() { return std::exchange(warnings_, {}); }
 
 private:
     struct Slot {
