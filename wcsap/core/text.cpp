@@ -7,7 +7,6 @@
 #include <charconv>
 #include <numeric>
 #include <unistr.h>
-#include <utility>
 
 namespace wcsap {
 namespace {
@@ -29,9 +28,11 @@ std::size_t edit_distance(std::string_view left, std::string_view right) {
     std::vector<std::size_t> row(right.size() + 1);
     std::iota(row.begin(), row.end(), 0);
     auto above = row;
+    auto two_above = row;
     for (std::size_t l = 0; l < left.size(); ++l) {
-        const auto two_above = std::exchange(above, row);
-        ++row[0];
+        two_above.swap(above);
+        above.swap(row);
+        row[0] = l + 1;
         for (std::size_t r = 0; r < right.size(); ++r) {
             row[r + 1] = std::min({above[r] + (left[l] == right[r] ? 0 : 1), above[r + 1] + 1, row[r] + 1});
             if (l > 0 && r > 0 && left[l] == right[r - 1] && left[l - 1] == right[r])

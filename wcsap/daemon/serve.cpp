@@ -76,13 +76,19 @@ void run_until_stopped(Runtime& runtime, const sigset_t& signals) {
     }
 }
 
+Settings load_only_settings(const cli::Invocation& invocation) try {
+    LoadContext unused;
+    return load_settings(ConfigSource::locate(invocation.config_file, invocation.overrides, unused.warnings), unused);
+} catch (const ConfigError&) {
+    // That names every error, and not just the first.
+    return invocation.load_engine(Engine::Indexes::in_memory)->settings();
+}
+
 int run(const cli::Invocation& invocation) try {
     const auto signals = block_signals();
     make_room_for_connections();
     return_large_blocks();
-    LoadContext unused;
-    const auto settings =
-        load_settings(ConfigSource::locate(invocation.config_file, invocation.overrides, unused.warnings), unused);
+    const auto settings = load_only_settings(invocation);
     std::optional<Runtime> runtime; // Outlives the front ends.
     auto front_ends = bind_front_ends(settings);
     if (const auto warning = drop_root(settings)) cli::print_warnings({*warning});

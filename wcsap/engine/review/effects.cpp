@@ -22,7 +22,8 @@ struct Condition {
 
 bool some_list_takes_usual_codes(const Setup& setup) {
     const auto& sites = setup.settings().rbl.sites;
-    return std::any_of(sites.begin(), sites.end(), [](const auto& site) { return site.codes.empty() && !site.allows; });
+    return std::any_of(sites.begin(), sites.end(),
+                       [](const auto& site) { return site.codes.empty() && site.mask == 0 && !site.allows; });
 }
 
 bool something_scores(const Setup& setup) {

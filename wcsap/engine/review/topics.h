@@ -9,6 +9,8 @@ namespace wcsap::review {
 void remark_on_order(const Setup& setup, Strings& remarks);
 /// Values that are valid, but do harm.
 void remark_on_values(const Setup& setup, Strings& remarks);
+/// DNS lists that are used for another job than their names suggest.
+void remark_on_dns_lists(const Setup& setup, Strings& remarks);
 /// Settings that were given, but that others make pointless.
 void remark_on_effects(const Setup& setup, Strings& remarks);
 
