@@ -1,4 +1,4 @@
-# Installs the settings, without overwriting the operator's, the folders that they name, and the systemd unit.
+# Installs the settings, without overwriting the operator's, the folders that they name, and the systemd units.
 get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}" ABSOLUTE)
 if(prefix MATCHES "/_CPack_Packages/.*/usr$")
   # CPack stages the package in a folder that stands for /.
@@ -33,7 +33,11 @@ foreach(folder lib/wcsap/state lib/wcsap/data log/wcsap)
 endforeach()
 
 # Debian 12's packages keep their units in /lib.
-configure_file("${source_dir}/packaging/wcsapd.service.in" "${stage}${root}/lib/systemd/system/wcsapd.service" @ONLY)
+set(units "${stage}${root}/lib/systemd/system")
+foreach(unit wcsapd.service wcsap-digest.service)
+  configure_file("${source_dir}/packaging/${unit}.in" "${units}/${unit}" @ONLY)
+endforeach()
+configure_file("${source_dir}/packaging/wcsap-digest.timer" "${units}/wcsap-digest.timer" COPYONLY)
 
 # Debian's zsh has one folder for what packages bring, and another under /usr/local.
 if(prefix STREQUAL "/usr")

@@ -31,6 +31,8 @@ _wcsap() {
             choices=$(sed -n 's/^  \(-[a-z],\)\?\(--[a-z-]*\).*/\2/p' <<<"$help")
         elif [[ $subcommand == state && $operands == 0 ]]; then
             choices='list forget export import'
+        elif [[ $subcommand == digest && $operands == 0 ]]; then
+            choices='send again off on list-off'
         elif [[ $subcommand == quarantine && $operands == 0 ]]; then
             choices='list show release junk'
         elif [[ $subcommand =~ ^(replay|report)$ || $subcommand$operands =~ ^why[1-9] || $previous == ??port ]]; then

@@ -27,7 +27,7 @@ stat -c %U /proc/$!
 kill $!
 wait $!
 for page in wcsap wcsap.ini wcsapd; do man --warnings $page 2>&1 | grep -E 'warning:|^ +BRCPT |CBVPort 25|SIGHUP' | awk '{print $1}'; done
-systemd-analyze verify wcsapd.service 2>&1 | grep wcsapd || echo unit verified
+systemd-analyze verify wcsapd.service wcsap-digest.timer wcsap-digest.service 2>&1 | grep wcsap || echo unit verified
 systemd-analyze security --offline=yes --threshold=20 /lib/systemd/system/wcsapd.service >&2
 touch /var/lib/wcsap/data/held
 dpkg --purge wcsap >&2
