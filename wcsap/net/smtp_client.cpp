@@ -29,6 +29,7 @@ SmtpReply SmtpClient::exchange(std::string_view command, Millis patience) {
 
 void SmtpClient::send_ahead(const Strings& commands) {
     send(commands, deadline_in(short_write_wait));
+    if (status_ == LinkStatus::ok) acknowledge_at_once(stream().fd());
     ahead_.assign(commands.begin(), commands.end());
 }
 

@@ -69,6 +69,11 @@ Connected connect_tcp(const Endpoint& endpoint, Deadline deadline) {
     return {LinkStatus::ok, std::move(socket)};
 }
 
+void acknowledge_at_once(int socket) {
+    const int on = 1;
+    setsockopt(socket, IPPROTO_TCP, TCP_QUICKACK, &on, sizeof on);
+}
+
 int poll_timeout(Deadline deadline) {
     return static_cast<int>(
         std::clamp<Millis>(std::chrono::ceil<Millis>(deadline - SteadyClock::now()), 0ms, 24h).count());

@@ -38,6 +38,10 @@ LinkStatus connection_fault(int error);
 LinkStatus finish_connection(const FileDescriptor& socket);
 Connected connect_tcp(const Endpoint& endpoint, Deadline deadline);
 
+/// Stops delaying acknowledgements until the next send. A server that writes twice in a row holds the second
+/// write back until the first is acknowledged (RFC 896).
+void acknowledge_at_once(int socket);
+
 /// The time-out for poll(), rounded up so that a wait never ends early.
 int poll_timeout(Deadline deadline);
 /// False if the deadline came first.

@@ -40,9 +40,12 @@ public:
         ERR_clear_error();
     }
 
-    Stream::Progress receive(int /*socket*/, std::span<char> room) override {
+    Stream::Progress receive(int socket, std::span<char> room) override {
         ERR_clear_error();
-        return progress_of(session(), SSL_read(session(), room.data(), static_cast<int>(room.size())));
+        const auto progress = progress_of(session(), SSL_read(session(), room.data(), static_cast<int>(room.size())));
+        // The server's reply may be waiting behind a session ticket, or behind another reply.
+        if (SSL_is_server(session()) == 0) acknowledge_at_once(socket);
+        return progress;
     }
     Stream::Progress send(int /*socket*/, std::string_view bytes) override {
         ERR_clear_error();
