@@ -1,5 +1,7 @@
 #include "filters/access/access_entry.h"
 
+#include "wcsap/config/address_syntax.h"
+#include "wcsap/config/list_reader/line_syntax.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/errors.h"
@@ -20,7 +22,8 @@ constexpr auto effect_names = enum_names<Effect>("allow", "block", "quarantine",
 /// Splits at blanks outside quotes, as in "first last"@example.net.
 Strings split_words(std::string_view line) {
     Strings words;
-    for (const auto word : tokens(line)) {
+    const auto joined = contains(line, "\"") ? std::string(line) : with_ranges_joined(line);
+    for (const auto word : tokens(joined)) {
         if (!words.empty() && std::count(words.back().begin(), words.back().end(), '"') == 1)
             words.back().append(" ").append(word);
         else
@@ -33,16 +36,21 @@ std::string checked_pattern(std::string_view written, Subject subject) {
     if (std::any_of(written.begin(), written.end(), [](char c) { return !is_printable(c) && !is_high_byte(c); }))
         throw BadValue("an entry holds a control character");
     if (subject == Subject::sender && written == "<>") return "<>";
-    const auto pattern = canonical_entry(written);
+    const auto pattern =
+        canonical_entry(entry_as_meant(written, subject == Subject::client ? Sought::address : Sought::sender));
+    // That user at any domain.
+    if (subject != Subject::client && pattern.size() > 1 && pattern.find('@') == pattern.size() - 1 &&
+        !contains(pattern, " "))
+        return pattern;
     const bool is_address = contains(pattern, "@");
     const auto domain = std::string_view(pattern).substr(is_address                 ? pattern.rfind('@') + 1
                                                          : pattern.starts_with('.') ? 1
                                                                                     : 0);
-    const bool is_network = IpNetwork::parse(pattern) || IpAddress::parse_any(pattern);
+    const bool is_network = subject == Subject::client && parse_addresses(pattern);
     const bool is_name = domain.find_first_of("*?") != std::string_view::npos ||
                          (parse_domain(domain) && !all_digits(domain.substr(domain.rfind('.') + 1)));
     if (subject == Subject::client && (is_address || (!is_network && !is_name)))
-        throw BadValue(format("{} is not an IP address, a network or a host name", excerpt(written)));
+        throw BadValue(format("{} is not an IP address, a network, a range or a host name", excerpt(written)));
     if (subject != Subject::client && !is_name && !(is_address && IpAddress::parse_literal(domain)))
         throw BadValue(format("{} is not a mail address or a domain", excerpt(written)));
     return pattern.starts_with('@') || !is_address ? pattern : Mailbox::from_unquoted(pattern).wire();
@@ -79,8 +87,44 @@ bool take_spf_condition(Strings& words) {
     return true;
 }
 
+/// One recipient, or `@domain` for all of a domain's.
+std::string checked_owner(std::string_view written) {
+    if (const auto domain = parse_domain(written.substr(written.starts_with("*@")  ? 2
+                                                        : written.starts_with('@') ? 1
+                                                                                   : 0));
+        domain && contains(*domain, "."))
+        return '@' + *domain;
+    auto owner = lowercase(Mailbox::parse(written).wire());
+    if (owner.empty()) throw BadValue("expected a recipient's address, or @domain, after \"for\"");
+    return owner;
+}
+
+void note_doubts(const AccessEntry& entry, int number, ListBuilder& builder) {
+    using Level = ListNote::Level;
+    const auto shape = shape_of(entry.pattern);
+    const auto shown = printable(entry.pattern, 80);
+    if (shape == Shape::wildcards && entry.owner.empty() && entry.effect != Effect::filt)
+        builder.note(
+            {Level::remark, number,
+             format(
+                 "{} matches every {} that has no line of its own; a narrower pattern has letters, as in *.example.net",
+                 shown, name_of(entry.subject))});
+    if (shape == Shape::word && entry.pattern != "localhost" && entry.pattern != "postmaster")
+        builder.note({Level::remark, number,
+                      format("{0} matches only that very name; write .{0} for all names below it", shown)});
+    if (shape == Shape::first_parts)
+        builder.note({Level::remark, number,
+                      format("{} is read as the network {}; write it so if that is meant", shown,
+                             networks_in(*parse_addresses(entry.pattern)).front().text())});
+    if (const auto doubt = shape == Shape::addresses ? doubt_about_size(entry.pattern) : std::nullopt)
+        builder.note({doubt->looks_mistyped ? Level::warning : Level::remark, number, doubt->text});
+    if (contains(entry.owner, "*") || contains(entry.owner, "?"))
+        builder.note({Level::remark, number, "there are no wildcards after \"for\"; write one address, or @domain"});
+}
+
 void read_line(std::string_view line, int number, ListBuilder& builder) {
     const auto entry = AccessEntry::parse(line);
+    note_doubts(entry, number, builder);
     builder.add(entry.pattern, number, name_of(entry.effect),
                 AccessEntry::scope_of(entry.subject, entry.owner, entry.needs_spf));
 }
@@ -99,6 +143,10 @@ AccessEntry AccessEntry::parse(std::string_view line) {
     auto words = split_words(line);
     const bool needs_spf = take_spf_condition(words);
     if (auto policy = needs_spf ? std::nullopt : parse_recipient_policy(line)) return std::move(*policy);
+    if (words.size() > 1 && list_reader::looks_like_entry(words[0]) &&
+        list_reader::action_in(join({words.begin() + 1, words.end()}, " ")) != LineAction::none)
+        throw BadValue("a Postfix table does not say whether it lists clients or senders; name it in a rule, such as "
+                       "Reject if %FROM% in file NAME");
     if (words.size() != 3 && (words.size() != 5 || !iequals(words[3], "for")))
         throw BadValue(
             R"(expected "allow|block|quarantine client|sender ENTRY [for RECIPIENT]" or "RECIPIENT =filt|=pass|=nak")");
@@ -113,8 +161,7 @@ AccessEntry AccessEntry::parse(std::string_view line) {
     if (needs_spf && (*effect != Effect::allow || *subject != Subject::sender))
         throw BadValue(R"("if spf" goes only with "allow sender")");
     AccessEntry entry{*subject, *effect, checked_pattern(words[2], *subject), "", needs_spf};
-    if (words.size() == 5) entry.owner = lowercase(Mailbox::parse(words[4]).wire());
-    if (words.size() == 5 && entry.owner.empty()) throw BadValue("expected a recipient's address after \"for\"");
+    if (words.size() == 5) entry.owner = checked_owner(words[4]);
     return entry;
 }
 

@@ -16,7 +16,7 @@ struct AccessEntry {
     Subject subject = Subject::sender;
     Effect effect = Effect::block;
     std::string pattern;
-    /// Whose own list this belongs to; empty for the site's.
+    /// Whose own list this belongs to: an address or `@domain`. Empty for the site's.
     std::string owner{};
     /// Counts only if SPF vouches for the sender.
     bool needs_spf = false;

@@ -64,15 +64,21 @@ Finding AccessFilter::judge(Call& call) const {
     const auto policy = recipient ? lists_->recipient_policy(*recipient) : std::nullopt;
     if (policy && policy->effect == Effect::nak) return finding_for_policy(*policy, *recipient);
 
-    auto site = consult(call, "");
-    if (site && site->response.action == Action::reject) {
-        // RFC 5321 4.5.1: whoever is blocked by mistake must be able to say so.
-        if (!recipient || !iequals(recipient->local, "postmaster")) return *site;
-        call.note(format("{} is not applied to mail for the postmaster", site->detail));
-        site.reset();
-    }
-    if (recipient)
+    // RFC 5321 4.5.1: whoever is blocked by mistake must be able to say so.
+    const auto sparing_postmaster = [&](std::optional<Finding> finding) {
+        if (finding && finding->response.action == Action::reject && recipient &&
+            iequals(recipient->local, "postmaster")) {
+            call.note(format("{} is not applied to mail for the postmaster", finding->detail));
+            finding.reset();
+        }
+        return finding;
+    };
+    const auto site = sparing_postmaster(consult(call, ""));
+    if (site && site->response.action == Action::reject) return *site;
+    if (recipient) {
         if (auto own = consult(call, AccessLists::owner_for(*recipient))) return *own;
+        if (auto of_domain = sparing_postmaster(consult(call, '@' + recipient->domain))) return *of_domain;
+    }
     if (policy && policy->effect == Effect::pass) return finding_for_policy(*policy, *recipient);
     return site.value_or(Finding{.code = "access.none", .detail = "no entry applies"});
 }

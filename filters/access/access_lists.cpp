@@ -10,7 +10,12 @@ std::string personal_access_file(const std::string& data_folder) { return data_f
 
 AccessLists::AccessLists(const AccessSettings& settings, const std::string& personal_file, LoadContext& context) {
     const auto load = [&](const std::string& path, bool personal) {
-        files_.push_back({path.substr(path.rfind('/') + 1), List::load(path, AccessEntry::format, context), personal});
+        context.attempt([&] {
+            const auto list = List::open(path, AccessEntry::format, context);
+            // What recipients choose for themselves is not the postmaster's slip.
+            if (!personal) list.give_notes(path, context, List::Misfits::told);
+            files_.push_back({path.substr(path.rfind('/') + 1), list, personal});
+        });
     };
     for (const auto& path : settings.access_lists) load(path, false);
     if (!settings.recipient_list.empty()) load(settings.recipient_list, false);

@@ -72,8 +72,9 @@ Finding without_store() {
 
 } // namespace
 
-GreyFilter::GreyFilter(GreySettings settings, ProbeSettings probe, std::shared_ptr<const spf::Checker> spf)
-    : settings_(std::move(settings)), probe_(std::move(probe)), spf_(std::move(spf)) {
+GreyFilter::GreyFilter(GreySettings settings, ProbeSettings probe, std::shared_ptr<const spf::Checker> spf,
+                       ExemptClients exempt)
+    : settings_(std::move(settings)), probe_(std::move(probe)), spf_(std::move(spf)), exempt_(std::move(exempt)) {
     if (settings_.retry_window <= settings_.delay)
         throw ConfigError("GreyRetryWindow must be longer than GreyDelay, or no retry could ever pass");
 }
@@ -107,7 +108,7 @@ std::string GreyFilter::reason_to_skip(Call& call) const {
         return "the client is in NoGreyIP";
     if (iequals(envelope.request.given(Parameter::state).value_or(""), "MAIL")) return "there is no recipient yet";
     // A callback does not retry, and its site may be holding our mail, or our own callback, until it gets an answer.
-    return may_be_a_callback(call, probe_) ? "this may be another site's callback" : "";
+    return may_be_a_callback(call, probe_) ? "this may be another site's callback" : exempt_.find(call);
 }
 
 bool GreyFilter::is_spf_pool(Call& call) const { return settings_.pool_by_spf && spf_->sender(call).vouches(); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "filters/grey/exempt_clients.h"
 #include "filters/sapspf/checker.h"
 #include "wcsap/config/sections/cbv.h"
 #include "wcsap/config/sections/grey.h"
@@ -16,7 +17,8 @@ class GreyFilter final : public Filter {
 public:
     static constexpr std::string_view named_pool_prefix = "grey:.";
     /// Throws ConfigError if the settings would never let mail through.
-    GreyFilter(GreySettings settings, ProbeSettings probe, std::shared_ptr<const spf::Checker> spf);
+    GreyFilter(GreySettings settings, ProbeSettings probe, std::shared_ptr<const spf::Checker> spf,
+               ExemptClients exempt = {});
 
     void run(Call& call) const override;
     void ask_early(Call& call) const override;
@@ -30,6 +32,7 @@ private:
     GreySettings settings_;
     ProbeSettings probe_;
     std::shared_ptr<const spf::Checker> spf_;
+    ExemptClients exempt_;
 };
 
 } // namespace wcsap

@@ -4,29 +4,8 @@
 #include "wcsap/core/format.h"
 
 #include <algorithm>
-#include <re2/re2.h>
 
 namespace wcsap::rules {
-namespace {
-
-Truth truth(bool value) { return value ? Truth::yes : Truth::no; }
-
-Truth opposite(Truth value) { return value == Truth::unknown ? value : truth(value == Truth::no); }
-
-std::string unchanged(std::string text) { return text; }
-
-/// Turns `*` and `?` into bytes that match only themselves.
-std::string as_data(std::string text) {
-    std::replace(text.begin(), text.end(), '*', '\xfe');
-    std::replace(text.begin(), text.end(), '?', '\xff');
-    return text;
-}
-
-std::string part_of(const Mailbox& mailbox, Field::Part part) {
-    return part == Field::Part::whole ? mailbox.text() : part == Field::Part::user ? mailbox.local : mailbox.domain;
-}
-
-} // namespace
 
 Truth Evaluator::matches(const Rule& rule) {
     spf_ = nullptr;
@@ -53,6 +32,7 @@ Truth Evaluator::test_with(const Rule& rule, Names names, std::size_t which) {
     which_name_ = which;
     met_confirmed_name_ = false;
     remarks_.clear();
+    mildest_line_ = LineAction::none;
     return test(rule.condition);
 }
 
@@ -73,70 +53,31 @@ Truth Evaluator::test_confirmed_names(const Rule& rule) {
 std::string Evaluator::expand(const Template& text) {
     names_ = Names::claimed;
     met_spf_ = false;
-    auto filled = fill(text, unchanged).text;
+    auto filled = fill(text).text;
     if (!met_spf_ || spf_ != nullptr) return filled;
     spf_ = &checker_.sender_on_demand(call_);
-    return fill(text, unchanged).text;
+    return fill(text).text;
 }
 
-Truth Evaluator::test(const Condition& condition) {
-    if (condition.comparison) return test(*condition.comparison);
-    const bool all = condition.kind == Condition::Kind::all_of;
-    auto result = truth(all);
-    for (const auto& part : condition.parts) {
-        result = all ? std::min(result, test(part)) : std::max(result, test(part));
-        if (result == truth(!all)) break;
-    }
-    return condition.kind == Condition::Kind::none_of ? opposite(result) : result;
+Response Evaluator::response_of(const Rule& rule) const {
+    const auto action = rule.response.action;
+    if (mildest_line_ == LineAction::hold && (action == Action::reject || action == Action::defer))
+        return {Action::quarantine};
+    return mildest_line_ == LineAction::defer && action == Action::reject ? Response::of_code(450) : rule.response;
 }
 
-Truth Evaluator::test(const Comparison& comparison) {
-    const auto value = value_of(comparison.field);
-    const auto* equals = std::get_if<Equals>(&comparison.test);
-    const auto present =
-        equals != nullptr ? std::min(value.present, fill(equals->pattern, unchanged).present) : value.present;
-    if (present != Truth::yes) return present;
-    const auto result = std::visit([&](const auto& kind) { return this->test(kind, value.text); }, comparison.test);
-    return comparison.negated ? opposite(result) : result;
+void Evaluator::meet(const InList& in, const List::Match& match) {
+    if (in.file.empty()) return;
+    remarks_.push_back(format("{} is in {}:{}{}{}", match.entry, in.file, match.line,
+                              match.value.empty() ? "" : ", marked ", match.value));
+    const auto action = line_action_named(match.value);
+    if (action == LineAction::hold || (action == LineAction::defer && mildest_line_ == LineAction::none))
+        mildest_line_ = action;
 }
 
-Truth Evaluator::test(const Equals& equals, const std::string& value) {
-    const auto pattern = fill(equals.pattern, as_data).text;
-    // 192.0.2.1 and [192.0.2.1] are one address, as are all spellings of an IPv6 one.
-    if (const auto address = IpAddress::parse_any(value); address && address == IpAddress::parse_any(pattern))
-        return Truth::yes;
-    return truth(wildcard_match(pattern, as_data(value)));
-}
-
-Truth Evaluator::test(const InList& in, const std::string& value) try {
-    const auto address = IpAddress::parse_any(value);
-    const auto match = address ? in.list.find(*address) : in.list.find(value);
-    if (match && !in.file.empty()) remarks_.push_back(format("{} is in {}:{}", match->entry, in.file, match->line));
-    return truth(match.has_value());
-} catch (const IndexDamaged& fault) {
+void Evaluator::miss(const InList& in, const IndexDamaged& fault) {
     call_.warn(fault.what());
     remarks_.push_back(format("{} could not be consulted", in.file));
-    return Truth::unknown;
-}
-
-Truth Evaluator::test(const Matches& matches, const std::string& value) {
-    // RE2's "." does not match an invalid byte, which would let a client slip past a rule.
-    return truth(RE2::PartialMatch(is_utf8(value) ? value : printable_utf8(value), *matches.expression));
-}
-
-Truth Evaluator::test(const Compares& compares, const std::string& value) {
-    const auto filled = fill(compares.limit, unchanged);
-    if (filled.present != Truth::yes) return filled.present;
-    const auto number = parse_integer(value);
-    const auto limit = parse_integer(filled.text);
-    if (!number || !limit) return Truth::no;
-    switch (compares.relation) {
-    case Relation::less: return truth(*number < *limit);
-    case Relation::less_or_equal: return truth(*number <= *limit);
-    case Relation::greater: return truth(*number > *limit);
-    case Relation::greater_or_equal: return truth(*number >= *limit);
-    }
-    return Truth::no;
 }
 
 Evaluator::Value Evaluator::value_of(Field field) {
@@ -175,17 +116,6 @@ Evaluator::Value Evaluator::client_name() {
     if (!names.unknown()) return {Truth::no};
     remarks_.emplace_back("the client's name could not be looked up");
     return {Truth::unknown};
-}
-
-Evaluator::Value Evaluator::fill(const Template& text, std::string (*convert)(std::string)) {
-    Value filled{Truth::yes};
-    for (const auto& piece : text) {
-        const auto* field = std::get_if<Field>(&piece);
-        auto value = field != nullptr ? value_of(*field) : Value{Truth::yes, std::get<std::string>(piece)};
-        filled.present = std::min(filled.present, value.present);
-        filled.text += field != nullptr ? convert(std::move(value.text)) : value.text;
-    }
-    return filled;
 }
 
 } // namespace wcsap::rules

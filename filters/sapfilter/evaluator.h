@@ -1,19 +1,19 @@
 #pragma once
 
-#include "filters/sapfilter/rule.h"
+#include "filters/sapfilter/tester.h"
 #include "filters/sapspf/checker.h"
 #include "wcsap/core/call.h"
 
 namespace wcsap::rules {
 
-enum class Truth { no, unknown, yes };
-
 /// Tests one rule against one call.
-class Evaluator {
+class Evaluator final : Tester {
 public:
     Evaluator(Call& call, const spf::Checker& checker) : call_(call), checker_(checker) {}
 
     Truth matches(const Rule& rule);
+    /// After matches(): the rule's own response, unless a list's line asks for a milder one.
+    [[nodiscard]] Response response_of(const Rule& rule) const;
     /// The text with each field's value put in.
     std::string expand(const Template& text);
     /// After matches(): the list entries that were met, or what could not be consulted.
@@ -25,24 +25,15 @@ public:
 private:
     /// Which reverse name %HDN% stands for.
     enum class Names { not_looked_up, confirmed, claimed };
-    struct Value {
-        Truth present;
-        std::string text{};
-    };
 
     Truth test_by_names(const Rule& rule);
     Truth test_with(const Rule& rule, Names names, std::size_t which = 0);
     Truth test_confirmed_names(const Rule& rule);
-    Truth test(const Condition& condition);
-    Truth test(const Comparison& comparison);
-    Truth test(const Equals& equals, const std::string& value);
-    Truth test(const InList& in, const std::string& value);
-    static Truth test(const Matches& matches, const std::string& value);
-    Truth test(const Compares& compares, const std::string& value);
-    Value value_of(Field field);
+    Value value_of(Field field) override;
+    void meet(const InList& in, const List::Match& match) override;
+    void miss(const InList& in, const IndexDamaged& fault) override;
     Value client_name();
     Value spf_result();
-    Value fill(const Template& text, std::string (*convert)(std::string));
 
     Call& call_;
     const spf::Checker& checker_;
@@ -52,6 +43,7 @@ private:
     Names names_ = Names::not_looked_up;
     std::size_t which_name_ = 0;
     bool met_confirmed_name_ = false;
+    LineAction mildest_line_ = LineAction::none;
     Strings remarks_;
 };
 

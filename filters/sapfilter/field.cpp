@@ -1,5 +1,9 @@
 #include "filters/sapfilter/rule.h"
 
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+
 namespace wcsap::rules {
 namespace {
 
@@ -25,6 +29,31 @@ std::vector<std::string_view> Field::names() {
     auto names = parameter_names();
     for (const auto& derived : derived_fields) names.push_back(derived.first);
     return names;
+}
+
+std::string Field::name() const {
+    for (const auto& [known, field] : derived_fields)
+        if (field == *this && part != Part::whole) return format("%{}%", known);
+    return format("%{}%", name_of(parameter));
+}
+
+Sought Field::sought() const {
+    if (part == Part::user || part == Part::spf) return Sought::word;
+    switch (parameter) {
+    case Parameter::ip:
+    case Parameter::lip: return Sought::address;
+    case Parameter::cdn:
+    case Parameter::ldn: return Sought::helo;
+    case Parameter::hdn: return Sought::host;
+    case Parameter::from: return part == Part::whole ? Sought::sender : Sought::sender_domain;
+    case Parameter::rcpt: return part == Part::whole ? Sought::recipient : Sought::recipient_domain;
+    default: return Sought::word;
+    }
+}
+
+bool has_fields(const Template& text) {
+    return std::any_of(text.begin(), text.end(),
+                       [](const auto& piece) { return std::holds_alternative<Field>(piece); });
 }
 
 Template parse_template(std::string_view text) {

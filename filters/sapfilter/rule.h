@@ -1,14 +1,11 @@
 #pragma once
 
+#include "wcsap/config/expression.h"
 #include "wcsap/config/list.h"
 #include "wcsap/core/finding.h"
 #include "wcsap/core/request.h"
 
 #include <variant>
-
-namespace re2 {
-class RE2;
-}
 
 namespace wcsap::rules {
 
@@ -21,13 +18,18 @@ struct Field {
     /// The name between the percent signs, in any case.
     static std::optional<Field> find(std::string_view name);
     static std::vector<std::string_view> names();
-    [[nodiscard]] bool is_ip_address() const { return parameter == Parameter::ip || parameter == Parameter::lip; }
+    /// With its percent signs.
+    [[nodiscard]] std::string name() const;
+    [[nodiscard]] Sought sought() const;
+    [[nodiscard]] bool is_ip_address() const { return sought() == Sought::address; }
+    bool operator==(const Field&) const = default;
 };
 
 /// Text with fields in it. A field's value is only ever data.
 using Template = std::vector<std::variant<std::string, Field>>;
 /// Percent signs that enclose no field's name stay text.
 Template parse_template(std::string_view text);
+bool has_fields(const Template& text);
 
 enum class Relation { less, less_or_equal, greater, greater_or_equal };
 
@@ -38,10 +40,14 @@ struct InList {
     List list;
     /// Empty for a list in the rule itself.
     std::string file;
+    /// Whether being in the list works for the sender. A line's own action counts only on its own side.
+    bool favours = false;
 };
 struct Matches {
-    std::shared_ptr<const re2::RE2> expression;
+    Expression expression;
 };
+/// `%HDN% = unknown`.
+struct Nameless {};
 struct Compares {
     Relation relation;
     Template limit;
@@ -51,7 +57,13 @@ struct Comparison {
     Field field;
     /// `!=` and `not in`. Unlike `not`, they are false for a parameter that was not passed.
     bool negated = false;
-    std::variant<Equals, InList, Matches, Compares> test;
+    std::variant<Equals, InList, Matches, Compares, Nameless> test;
+    /// For a review: the values or entries as they are read, unless they hold fields or come from a file.
+    Strings values{};
+    /// Written with `in`.
+    bool is_list = false;
+    /// None of its values can match, and the parser has said so.
+    bool is_hopeless = false;
 };
 
 struct Condition {
@@ -65,6 +77,7 @@ struct Condition {
 struct Rule {
     /// "file:line".
     std::string place;
+    int line = 0;
     std::string source;
     Response response;
     std::string status = "7.1";
@@ -80,7 +93,8 @@ struct Rule {
 
 constexpr int deepest_nesting = 32;
 
-/// Parses the decoded text of the file at `path`, and loads the lists that it names. Throws ConfigError.
+/// Parses the decoded text of the file at `path`, and loads the lists that it names. Errors, warnings and remarks
+/// on single values go to the context; review() finds the rest.
 std::vector<Rule> parse_rules(std::string_view text, const std::string& path, LoadContext& context);
 
 } // namespace wcsap::rules

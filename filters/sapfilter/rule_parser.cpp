@@ -1,159 +1,15 @@
-#include "filters/sapfilter/rule.h"
-#include "filters/sapfilter/scanner.h"
+#include "filters/sapfilter/condition_parser.h"
+#include "filters/sapfilter/review.h"
+#include "filters/sapfilter/value_checks.h"
 #include "wcsap/config/sections/general.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/smtp.h"
 
 #include <algorithm>
-#include <re2/re2.h>
 
 namespace wcsap::rules {
 namespace {
-
-bool has_fields(const Template& pieces) {
-    return std::any_of(pieces.begin(), pieces.end(),
-                       [](const auto& piece) { return std::holds_alternative<Field>(piece); });
-}
-
-bool is_pattern(std::string_view value) { return value.find_first_of("*?") != std::string_view::npos; }
-
-class ConditionParser {
-public:
-    ConditionParser(Scanner& scanner, std::string folder, LoadContext& context)
-        : scanner_(scanner), folder_(std::move(folder)), context_(context) {}
-
-    Condition parse(int depth = 0) {
-        Condition any{Condition::Kind::any_of};
-        do {
-            auto& all = any.parts.emplace_back();
-            do {
-                all.parts.push_back(parse_operand(depth));
-            } while (scanner_.take_word("and"));
-        } while (scanner_.take_word("or"));
-        return any;
-    }
-
-private:
-    Condition parse_operand(int depth) {
-        if (depth > deepest_nesting)
-            scanner_.fail_at(scanner_.mark(), format("nested more than {} deep", deepest_nesting));
-        if (scanner_.take_word("not")) {
-            Condition none{Condition::Kind::none_of};
-            none.parts.push_back(parse_operand(depth + 1));
-            return none;
-        }
-        if (!scanner_.take_symbol("(")) return {Condition::Kind::comparison, {}, parse_comparison()};
-        auto inner = parse(depth + 1);
-        if (!scanner_.take_symbol(")")) scanner_.fail_expected("and, or, or a closing bracket", {"and", "or"});
-        return inner;
-    }
-
-    Comparison parse_comparison() {
-        const auto start = scanner_.mark();
-        const auto name = scanner_.take_field_name();
-        if (!name) scanner_.fail_expected("a field such as %FROM%");
-        const auto field = known_field(*name, start);
-        if (scanner_.take_symbol("!=")) return parse_equality(field, true);
-        if (scanner_.take_symbol("==") || scanner_.take_symbol("=")) return parse_equality(field, false);
-        for (const auto& [symbol, relation] : {std::pair{"<=", Relation::less_or_equal},
-                                               {">=", Relation::greater_or_equal},
-                                               {"<", Relation::less},
-                                               {">", Relation::greater}})
-            if (scanner_.take_symbol(symbol)) return {field, false, parse_limit(relation)};
-        const bool negated = scanner_.take_word("not");
-        if (scanner_.take_word("in"))
-            return {field, negated, scanner_.take_word("file") ? parse_file() : parse_list(field)};
-        if (scanner_.take_word("matches")) return {field, negated, parse_expression()};
-        scanner_.fail_expected("=, !=, in, not in, matches, <, <=, > or >=", {"in", "not", "matches"});
-    }
-
-    [[nodiscard]] Field known_field(std::string_view name, std::size_t start) const {
-        const auto field = Field::find(name);
-        if (!field)
-            scanner_.fail_at(start,
-                             format("there is no field %{}%{}", printable(name, 40), suggest(name, Field::names())));
-        return *field;
-    }
-
-    /// A mistyped field must not pass for plain text.
-    [[nodiscard]] Template parse_value(std::string_view value, std::size_t start) const {
-        const auto pieces = split(value, '%');
-        for (std::size_t i = 1; i + 1 < pieces.size(); ++i)
-            if (!pieces[i].empty() && span_of<is_alphanumeric>(pieces[i]) == pieces[i].size())
-                static_cast<void>(known_field(pieces[i++], start));
-        return parse_template(canonical_entry(value));
-    }
-
-    Comparison parse_equality(Field field, bool negated) {
-        const auto start = scanner_.mark();
-        const auto value = scanner_.take_value("a value");
-        auto pattern = parse_value(value, start);
-        if (!field.is_ip_address() || has_fields(pattern) || is_pattern(value))
-            return {field, negated, Equals{std::move(pattern)}};
-        ListBuilder builder;
-        add_entry(builder, field, value, start);
-        return {field, negated, InList{List(std::move(builder)), ""}};
-    }
-
-    void add_entry(ListBuilder& builder, Field field, const std::string& entry, std::size_t start) const {
-        if (has_fields(parse_value(entry, start)))
-            scanner_.fail_at(start, "a list cannot hold a field; compare with = instead");
-        if (field.is_ip_address() && !is_pattern(entry) && !IpNetwork::parse(entry) && !IpAddress::parse_any(entry))
-            scanner_.fail_at(start,
-                             format("{} is not an IP address or a network such as 192.0.2.0/24", excerpt(entry)));
-        try {
-            builder.add(entry, 0);
-        } catch (const BadValue& fault) {
-            scanner_.fail_at(start, fault.what());
-        }
-    }
-
-    InList parse_list(Field field) {
-        ListBuilder builder;
-        const bool bracketed = scanner_.take_symbol("(");
-        do {
-            const auto start = scanner_.mark();
-            add_entry(builder, field, scanner_.take_value("a list entry"), start);
-        } while (scanner_.take_symbol(","));
-        if (bracketed && !scanner_.take_symbol(")")) scanner_.fail_expected("a comma or a closing bracket");
-        return {List(std::move(builder)), ""};
-    }
-
-    InList parse_file() {
-        const auto start = scanner_.mark();
-        const auto path = resolve_path(folder_, scanner_.take_value("a file name"));
-        try {
-            return {List::load(path, List::plain, context_), path};
-        } catch (const ConfigError& fault) {
-            scanner_.fail_at(start, fault.what());
-        }
-    }
-
-    Matches parse_expression() {
-        const auto start = scanner_.mark();
-        RE2::Options options(RE2::Quiet);
-        options.set_case_sensitive(false);
-        options.set_max_mem(1 << 20);
-        auto expression = std::make_shared<const RE2>(scanner_.take_value("a regular expression in quotes"), options);
-        if (!expression->ok())
-            scanner_.fail_at(start, "bad regular expression: " + printable(expression->error(), 120));
-        return {std::move(expression)};
-    }
-
-    Compares parse_limit(Relation relation) {
-        const auto start = scanner_.mark();
-        const auto value = scanner_.take_value("a number");
-        auto limit = parse_value(value, start);
-        if (!parse_integer(value) && !has_fields(limit))
-            scanner_.fail_at(start, format("expected a whole number, not {}", excerpt(value)));
-        return {relation, std::move(limit)};
-    }
-
-    Scanner& scanner_;
-    std::string folder_;
-    LoadContext& context_;
-};
 
 /// `Reject [code [status]]` or `Defer [code [status]]`.
 void parse_codes(Scanner& scanner, Rule& rule, int usual_code) {
@@ -207,29 +63,74 @@ void parse_action(Scanner& scanner, Rule& rule) {
                               {"Accept", "Reject", "Defer", "Quarantine", "Score", "Skip", "Reason"});
 }
 
+/// Whether the comment that comes next is the rule's condition, as in `Reject ;if %IP% = 192.0.2.1`.
+bool comment_is_condition(const Scanner& scanner) {
+    const auto comment = scanner.rest();
+    Scanner inside(comment.substr(std::min(comment.find_first_not_of(";# \t"), comment.size())), "");
+    inside.take_word("if");
+    while (inside.take_word("not") || inside.take_symbol("(")) {
+    }
+    if (!inside.take_field_name() || inside.at_end()) return false;
+    return contains("=!<>", inside.rest().substr(0, 1)) || inside.take_word("in") || inside.take_word("not") ||
+           inside.take_word("matches");
+}
+
+Template parse_reason(Scanner& scanner, LoadContext& context) {
+    const auto text = scanner.take_prose();
+    if (const auto name = unknown_field_in(text); name && *name == uppercase(*name))
+        context.remarks.push_back(format("{}: {}; it is sent as it stands", scanner.place(), no_such_field(*name)));
+    return parse_template(text);
+}
+
+/// False for a rule that is not to be applied.
+bool parse_rule(Scanner& scanner, Rule& rule, RuleLists& lists, LoadContext& context) {
+    parse_action(scanner, rule);
+    if (scanner.at_end()) {
+        if (!comment_is_condition(scanner)) return true;
+        context.warnings.push_back(
+            format("{}: the {} makes the condition a comment, so {}; remove it, or put it at the start of the line",
+                   scanner.place(), scanner.rest().front(),
+                   rule.is_lenient() ? "this rule applies to everyone"
+                                     : "this rule would apply to everyone, and is left out"));
+        return rule.is_lenient();
+    }
+    if (!scanner.take_word("if")) scanner.fail_expected("if", {"if"});
+    ConditionParser parser(scanner, lists, context);
+    rule.condition = parser.parse(rule.is_lenient());
+    if (!scanner.at_end()) scanner.fail_expected("and, or, or the end of the rule", {"and", "or"});
+    if (parser.empty_file().empty()) return true;
+    const auto emptiness = format("{}: {} has no entry that this rule can use", scanner.place(), parser.empty_file());
+    if (rule.is_lenient() || !matches_all_ordinary_mail(rule)) {
+        context.remarks.push_back(emptiness + "; fill the file, or remove the rule");
+        return true;
+    }
+    // More often a download has failed than nobody is welcome.
+    const bool softened = rule.response.action == Action::reject;
+    if (softened) rule.response = Response::of_code(451);
+    context.warnings.push_back(format("{}, so the rule matches everyone{}; fill the file, or remove the rule",
+                                      emptiness, softened ? ", and defers where it would reject" : ""));
+    return true;
+}
+
 } // namespace
 
 std::vector<Rule> parse_rules(std::string_view text, const std::string& path, LoadContext& context) {
     std::vector<Rule> rules;
+    RuleLists lists(folder_of(path));
     Template reason;
-    for_each_line(text, path, [&](std::string_view line, int number) {
+    context.for_each_line(text, path, [&](std::string_view line, int number) {
         if (without_comment(line).empty()) return;
         Scanner scanner(line, format("{}:{}", path, number));
         if (scanner.take_word("Reason")) {
-            reason = parse_template(scanner.take_prose());
+            reason = parse_reason(scanner, context);
             return;
         }
-        auto& rule = rules.emplace_back();
-        rule.place = format("{}:{}", path.substr(path.rfind('/') + 1), number);
-        rule.reason = reason;
-        parse_action(scanner, rule);
-        if (!scanner.at_end()) {
-            if (!scanner.take_word("if")) scanner.fail_expected("if", {"if"});
-            rule.condition = ConditionParser(scanner, folder_of(path), context).parse();
-        }
-        if (!scanner.at_end()) scanner.fail_expected("and, or, or the end of the rule", {"and", "or"});
+        Rule rule{.place = format("{}:{}", path.substr(path.rfind('/') + 1), number), .line = number, .reason = reason};
+        if (!parse_rule(scanner, rule, lists, context)) return;
         rule.source = trim(line.substr(0, scanner.mark()));
+        rules.push_back(std::move(rule));
     });
+    lists.give_notes(context);
     return rules;
 }
 

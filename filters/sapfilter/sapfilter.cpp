@@ -1,28 +1,34 @@
 #include "filters/sapfilter/sapfilter.h"
 
 #include "filters/sapfilter/evaluator.h"
+#include "filters/sapfilter/review.h"
 #include "filters/sapspf/weighing.h"
 #include "wcsap/core/format.h"
 
 namespace wcsap {
 namespace {
 
-std::string code_of(const rules::Rule& rule) {
-    if (rule.response.action != Action::none) return format("flt.{}", name_of(rule.response.action));
+std::string code_of(const rules::Rule& rule, Action action) {
+    if (action != Action::none) return format("flt.{}", name_of(action));
     return rule.skipped_tests.empty() ? "flt.score" : "flt.skip";
 }
 
 } // namespace
 
+std::function<Strings()> SapFilter::reviewer(std::string path) const {
+    return [rules = rules_, path = std::move(path)] { return rules::review(*rules, path); };
+}
+
 void SapFilter::run(Call& call) const {
     rules::Evaluator evaluator(call, *spf_);
-    for (const auto& rule : rules_) {
+    for (const auto& rule : *rules_) {
         const auto truth = evaluator.matches(rule);
         const auto* spf = evaluator.spf();
         if (truth == rules::Truth::no) {
             if (spf != nullptr && spf->unknown() && rule.is_lenient())
                 call.doubt(format("SPF, which the rule at {} needs, could not be evaluated", rule.place));
             call.note(format("  {} does not match: {}", rule.place, rule.source));
+            for (const auto& remark : evaluator.remarks()) call.note("    " + remark);
             continue;
         }
         auto met = evaluator.remarks();
@@ -34,12 +40,13 @@ void SapFilter::run(Call& call) const {
             if (rule.is_lenient()) call.doubt(format("the rule at {} could not be tested", rule.place));
             continue;
         }
+        const auto response = evaluator.response_of(rule);
         const auto reason = rule.is_lenient() ? "" : evaluator.expand(rule.reason);
-        Finding finding{.code = code_of(rule),
+        Finding finding{.code = code_of(rule, response.action),
                         .text = reason.empty() ? "a local rule matches" : reason,
                         .detail = detail,
                         .status = rule.status,
-                        .response = rule.response,
+                        .response = response,
                         .setting = rule.place,
                         .uncertain = spf != nullptr && spf->unknown()};
         for (const auto& test : rule.skipped_tests) call.skip_test(test);

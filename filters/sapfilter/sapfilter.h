@@ -11,14 +11,16 @@ class SapFilter final : public Filter {
 public:
     explicit SapFilter(std::vector<rules::Rule> rules,
                        std::shared_ptr<const spf::Checker> spf = std::make_shared<const spf::Checker>())
-        : rules_(std::move(rules)), spf_(std::move(spf)) {}
+        : rules_(std::make_shared<const std::vector<rules::Rule>>(std::move(rules))), spf_(std::move(spf)) {}
 
     void run(Call& call) const override;
     [[nodiscard]] bool is_local() const override { return true; }
-    [[nodiscard]] const std::vector<rules::Rule>& rules() const { return rules_; }
+    [[nodiscard]] const std::vector<rules::Rule>& rules() const { return *rules_; }
+    /// For LoadContext::reviews. It may outlive the filter.
+    [[nodiscard]] std::function<Strings()> reviewer(std::string path) const;
 
 private:
-    std::vector<rules::Rule> rules_;
+    std::shared_ptr<const std::vector<rules::Rule>> rules_;
     std::shared_ptr<const spf::Checker> spf_;
 };
 

@@ -1,5 +1,7 @@
 #include "filters/sapfilter/scanner.h"
 
+#include "wcsap/config/address_syntax.h"
+#include "wcsap/config/expression.h"
 #include "wcsap/config/text_file.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
@@ -7,6 +9,36 @@
 #include <algorithm>
 
 namespace wcsap::rules {
+namespace {
+
+/// What other languages say, apart by blanks, and our word for it.
+constexpr auto foreign_words = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"&& &", "and"},
+    {"|| |", "or"},
+    {"!", "not"},
+    {"when where", "if"},
+    {"is eq equals like", "="},
+    {"ne isnt", "!="},
+    {"contains match regex ~", "matches"},
+    {"allow ok permit pass trust", "Accept"},
+    {"block deny drop refuse discard", "Reject"},
+    {"tempfail", "Defer"},
+    {"hold", "Quarantine"},
+});
+
+std::string advice_for(std::string_view found, const std::vector<std::string_view>& words) {
+    // A sign may touch what follows it.
+    const auto word = lowercase(is_alphanumeric(found.front()) ? found : found.substr(0, found.find('%')));
+    for (const auto& [foreign, ours] : foreign_words) {
+        const auto known = tokens(foreign);
+        if (std::find(known.begin(), known.end(), word) != known.end() &&
+            std::find(words.begin(), words.end(), ours) != words.end())
+            return format("; did you mean {}?", ours);
+    }
+    return is_alphanumeric(found.front()) ? suggest(found, words) : "";
+}
+
+} // namespace
 
 std::size_t Scanner::mark() { return next_ = std::min(line_.find_first_not_of(" \t", next_), line_.size()); }
 
@@ -39,6 +71,20 @@ std::string Scanner::take_value(std::string_view what) {
     if (token.front() == '"') return take_quoted();
     next_ += token.size();
     return std::string(token);
+}
+
+std::string Scanner::take_entry(std::string_view what) {
+    auto spaced = spaced_addresses_at(line_.substr(mark()));
+    if (!spaced) return take_value(what);
+    next_ += spaced->written_length;
+    return std::move(spaced->text);
+}
+
+std::optional<std::string_view> Scanner::take_slashed() {
+    const auto slashed = Expression::slashed_at(line_.substr(mark()));
+    if (!slashed) return std::nullopt;
+    next_ += slashed->written_length;
+    return slashed->text;
 }
 
 std::string Scanner::take_quoted() {
@@ -78,7 +124,7 @@ void Scanner::fail_at(std::size_t offset, std::string_view why) const {
 void Scanner::fail_expected(std::string_view what, const std::vector<std::string_view>& words) {
     if (at_end()) fail_at(next_, format("expected {}, but the rule ends", what));
     const auto found = peek_token().empty() ? line_.substr(next_, 1) : peek_token();
-    fail_at(next_, format("expected {}, not {}{}", what, excerpt(found), suggest(found, words)));
+    fail_at(next_, format("expected {}, not {}{}", what, excerpt(found), advice_for(found, words)));
 }
 
 } // namespace wcsap::rules

@@ -18,7 +18,7 @@ def ruled(site):
 
 @pytest.mark.parametrize("rule, status, reply", [
     ("Accept", 0, "250 2.1.0 Accepted by WCSAP FLT"),
-    ("Quarantine", 0, "250 2.1.0 Accepted by WCSAP FLT"),
+    ("Quarantine", 0, "250 2.1.0 Quarantined by WCSAP FLT"),
     ("Reason No\nReject", 1, "550 5.7.1 Rejected by WCSAP FLT: No"),
     ("Reason Later\nDefer 452 4.5.3", 2, "452 4.5.3 Deferred by WCSAP FLT: Later"),
     ("", 0, NO_DECISION),

@@ -146,7 +146,7 @@ TEST_CASE("an indexed list finds the longest prefix, as a search of every entry 
                 '\n';
     const test::Scratch scratch;
     LoadContext context{scratch.path("index")};
-    const auto list = List::load(scratch.write("list", text), List::plain, context);
+    const auto list = List::open(scratch.write("list", text), Sought::address, context);
     REQUIRE(std::filesystem::exists(context.index_folder));
     for (int i = 0; i < 500; ++i) {
         const auto address = any_address();

@@ -1,5 +1,6 @@
 #include "wcsap/config/kinds.h"
 
+#include "wcsap/config/address_syntax.h"
 #include "wcsap/config/text_file.h"
 #include "wcsap/core/format.h"
 
@@ -76,8 +77,15 @@ std::string Folder::parse(Written value) {
     return Path::parse(value);
 }
 
+Strings Kind::words_of(std::string_view text) {
+    const auto words = tokens(text, " \t,");
+    return {words.begin(), words.end()};
+}
+
+Strings Range::words_of(std::string_view text) { return Kind::words_of(ireplace(with_ranges_joined(text), ";", ",")); }
+
 IpRange Range::parse(Written value) {
-    if (const auto range = IpRange::parse(value.text)) return *range;
+    if (const auto range = parse_addresses(value.text)) return *range;
     throw BadValue("expected an address, a range such as 127.0.0.2-127.0.0.9, or a network such as 127.0.0.0/24");
 }
 

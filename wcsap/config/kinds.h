@@ -33,6 +33,8 @@ struct Kind {
     static constexpr Millis bare_unit{};
     /// Says when held mail or logs are discarded, with 0 for never.
     static constexpr bool deletes = false;
+    /// How a value with several items is split.
+    static Strings words_of(std::string_view text);
 };
 
 std::int64_t parse_number(std::string_view text, std::int64_t least, std::int64_t most);
@@ -118,6 +120,7 @@ template <std::uint16_t DefaultPort> struct Server : Kind {
 struct Range : Kind {
     static constexpr std::string_view label = "address, range or network";
     static IpRange parse(Written value);
+    static Strings words_of(std::string_view text);
 };
 
 /// An empty value means unset.
@@ -141,7 +144,7 @@ template <class Item> struct Words : Item {
     static auto parse(Written value) {
         std::vector<decltype(Item::parse(value))> items;
         if (iequals(value.text, "none")) return items;
-        for (const auto word : tokens(value.text, " \t,")) items.push_back(Item::parse({word, value.folder}));
+        for (const auto& word : Item::words_of(value.text)) items.push_back(Item::parse({word, value.folder}));
         return items;
     }
 };

@@ -17,6 +17,8 @@ namespace {
 /// Below this, parsing the file costs less than opening an index.
 constexpr std::int64_t smallest_indexed_size = 2048;
 constexpr std::string_view source_key = "\nsource";
+/// Raise it whenever rows are laid out, or files are read, in another way: older indexes then count as stale.
+constexpr int index_version = 2;
 
 class MemoryIndex final : public ListIndex {
 public:
@@ -125,10 +127,12 @@ std::shared_ptr<const ListIndex> ListIndex::of_file(const std::string& path, std
     if (!stamp || stamp->size < smallest_indexed_size || context.index_folder.empty() ||
         context.draft_of(path) != nullptr)
         return in_memory(read_rows());
-    const auto source = format("{} {} {}", stamp->inode, stamp->size, stamp->changed_ns);
+    const auto source = format("v{} {} {} {}", index_version, stamp->inode, stamp->size, stamp->changed_ns);
     const Handle<char, free> absolute(realpath(path.c_str(), nullptr));
-    const auto index_path =
-        format("{}/{}-{:016x}.cdb", context.index_folder, format_name, stable_hash(absolute ? absolute.get() : path));
+    const auto path_of_index = [&](std::string_view name) {
+        return format("{}/{}-{:016x}.cdb", context.index_folder, name, stable_hash(absolute ? absolute.get() : path));
+    };
+    const auto index_path = path_of_index(format_name);
     if (auto index = DiskIndex::open_current(index_path, source)) return index;
 
     // One of many parallel calls builds the index; the others find it when they get the lock.
@@ -137,7 +141,12 @@ std::shared_ptr<const ListIndex> ListIndex::of_file(const std::string& path, std
     const int lock_error = lock && flock(lock.get(), LOCK_EX) == 0 ? 0 : errno;
     if (auto index = DiskIndex::open_current(index_path, source)) return index;
     wait_out_time_tick(*stamp);
+    const auto errors_before = context.errors.size();
     auto rows = read_rows();
+    // An index would hide the errors from the next reader.
+    if (context.errors.size() > errors_before) return in_memory(std::move(rows));
+    // Version 1 kept one index for all uses of a rule's list, under this name.
+    for (const auto* suffix : {"", ".lock"}) unlink((path_of_index("plain") + suffix).c_str());
     rows.add(source_key, source);
     if (lock_error == 0 && write_index(index_path, rows))
         if (auto index = DiskIndex::open_current(index_path, source)) return index;

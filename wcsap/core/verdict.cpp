@@ -19,7 +19,8 @@ Verdict Verdict::from(std::string_view test, const Finding& finding) {
                     .reason = finding.text,
                     .cause = finding.code,
                     .setting = finding.setting,
-                    .text = format("Accepted by WCSAP {}", test)};
+                    .text = format("{} by WCSAP {}",
+                                   finding.response.action == Action::quarantine ? "Quarantined" : "Accepted", test)};
     if (verdict.refuses()) {
         verdict.code = finding.response.code;
         verdict.status = format("{}.{}", verdict.code / 100, finding.status);

@@ -30,14 +30,24 @@ std::vector<rules::Rule> load_rules(const Settings& settings, LoadContext& conte
     return rules::parse_rules(context.read_text(path), path, context);
 }
 
+std::unique_ptr<Filter> make_rules_filter(const TestParts& parts) {
+    auto filter = std::make_unique<SapFilter>(load_rules(parts.settings, parts.context), parts.spf);
+    parts.context.reviews.push_back(filter->reviewer(parts.settings.rules.file));
+    return filter;
+}
+
+std::unique_ptr<Filter> make_grey_filter(const TestParts& parts) {
+    const auto& grey = parts.settings.grey;
+    return make<GreyFilter>(grey, parts.settings.probe, parts.spf, ExemptClients(grey.exempt_lists, parts.context));
+}
+
 } // namespace
 
 std::vector<TestEntry> all_tests(const Settings& settings) {
     using Parts = const TestParts&;
     const auto& host = settings.host_tests;
     return {
-        {"FLT", settings.rules.enabled,
-         [](Parts p) { return make<SapFilter>(load_rules(p.settings, p.context), p.spf); }},
+        {"FLT", settings.rules.enabled, make_rules_filter},
         {"RBL", settings.rbl.enabled, [](Parts p) { return make<SapRbl>(p.settings.rbl); }},
         {"SPF", settings.spf.enabled,
          [](Parts p) { return make<SapSpf>(p.settings.spf, p.spf, p.settings.dmarc.enabled); }},
@@ -50,8 +60,7 @@ std::vector<TestEntry> all_tests(const Settings& settings) {
         {"DOMAIN", host.domain_enabled,
          [](Parts p) { return make<DomainFilter>(p.settings.host_tests, p.settings.probe.allow_private, p.spf); }},
         {"MATCH", host.match_enabled, [](Parts p) { return make<MatchFilter>(p.settings.host_tests, p.spf); }},
-        {"GREY", settings.grey.enabled,
-         [](Parts p) { return make<GreyFilter>(p.settings.grey, p.settings.probe, p.spf); }},
+        {"GREY", settings.grey.enabled, make_grey_filter},
     };
 }
 

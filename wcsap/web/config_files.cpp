@@ -23,7 +23,7 @@ void for_each_named_file(const Engine& engine, std::string_view text,
     int number = 0;
     for (const auto line : split(text, '\n')) {
         ++number;
-        if (!contains(lowercase(line), "file")) continue;
+        if (!contains(lowercase(line), "in")) continue;
         LoadContext context{.index_folder = engine.loaded().index_folder};
         try {
             rules::parse_rules(line, engine.settings().rules.file, context);
@@ -124,7 +124,7 @@ std::shared_ptr<const Engine> engine_with(const Engine& running, const EditableF
         rules::parse_rules(decoded, file.path, context);
     }
     if (file.kind == Kind::content) ContentRules::parse(context.read_text(file.path), file.name);
-    if (file.kind == Kind::plain) List::load(file.path, List::plain, context);
+    if (file.kind == Kind::plain) List::open(file.path, Sought::anything, context);
     return engine_with(running, file.path, text);
 }
 

@@ -18,6 +18,8 @@ constexpr std::array grey_rows{
     grey<Lifetime, &GreySettings::max_age>(
         "GreyMaxAge", "35d", "How long a triplet that passed, or a trusted network, is kept after its last mail."),
     grey<Words<Range>, &GreySettings::exempt>("NoGreyIP", "", "Clients that are never greylisted."),
+    grey<Lines<Path>, &GreySettings::exempt_lists>(
+        "NoGreyList", "", "A file of clients that are never greylisted, such as postgrey's whitelist_clients."),
     grey<Number<0, 1000>, &GreySettings::trust_after>(
         "GreyTrustAfter", "5", "After this many successful retries, a network or pool is not greylisted. 0: never."),
     grey<Boolean, &GreySettings::pool_by_spf>("GreyPoolBySPF", "True",

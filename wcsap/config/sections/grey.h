@@ -1,6 +1,7 @@
 #pragma once
 
 #include "wcsap/core/ip_address.h"
+#include "wcsap/core/text.h"
 #include "wcsap/core/time.h"
 
 #include <vector>
@@ -13,6 +14,7 @@ struct GreySettings {
     Millis retry_window{};
     Millis max_age{};
     std::vector<IpRange> exempt;
+    Strings exempt_lists;
     int trust_after = 0;
     bool pool_by_spf = false;
 };

@@ -1,0 +1,166 @@
+#include "filters/sapfilter/review.h"
+
+#include "filters/sapfilter/logic.h"
+#include "filters/sapfilter/tester.h"
+#include "wcsap/core/format.h"
+
+#include <algorithm>
+
+namespace wcsap::rules {
+namespace {
+
+/// A sender that no rule is likely to name.
+struct Stranger {
+    std::string_view ip;
+    /// Both its greeting and its confirmed name.
+    std::string_view host;
+    std::string_view sender;
+    /// Otherwise it has no reverse name, fails SPF and has guessed at recipients.
+    bool is_well_kept = true;
+};
+
+constexpr std::array ordinary_senders{
+    Stranger{"198.18.7.44", "mail.wharf.example", "kim@wharf.example"},
+    Stranger{"100.97.203.9", "relay.quiz.test", "j.doe@quiz.test"},
+    Stranger{"2001:2:0:5::19", "outbound.lists.pylon.invalid", "news-desk@lists.pylon.invalid"},
+};
+constexpr Stranger ill_kept_sender{"198.19.250.3", "pc7", "zx81@junk.test", false};
+
+/// Tests a condition against a stranger. What our own names and addresses are, it cannot know.
+class Trial final : public Tester {
+public:
+    /// A list that is written with `in` may be meant to name all who are welcome.
+    enum class Lists { may_hold_anyone, as_they_are };
+
+    Trial(const Stranger& stranger, Lists lists) : stranger_(stranger), lists_(lists) {}
+
+    using Tester::test;
+    Truth test(const Comparison& comparison) override {
+        const auto result = Tester::test(comparison);
+        return result == truth(comparison.negated) && may_be_among(comparison) ? Truth::unknown : result;
+    }
+
+private:
+    [[nodiscard]] bool may_be_among(const Comparison& comparison) const {
+        const auto* in = std::get_if<InList>(&comparison.test);
+        if (comparison.is_hopeless ||
+            (in != nullptr && !(in->list.admits_anyone() || (!in->favours && in->list.refuses_anyone()))))
+            return false;
+        if (comparison.is_list && lists_ == Lists::may_hold_anyone) return true;
+        const auto parameter = comparison.field.parameter;
+        if (parameter == Parameter::ldn || parameter == Parameter::lip) return true;
+        if (parameter != Parameter::rcpt || comparison.field.part == Field::Part::user) return false;
+        // A domain may be all of ours; a user is only one.
+        return comparison.field.part == Field::Part::domain || comparison.values.empty() ||
+               std::any_of(comparison.values.begin(), comparison.values.end(), [](const auto& value) {
+                   return !contains(value, "@") || value.starts_with('@') || value.starts_with('*');
+               });
+    }
+
+    Value value_of(Field field) override {
+        const auto given = [](std::string_view text) { return Value{Truth::yes, std::string(text)}; };
+        const bool is_well_kept = stranger_.is_well_kept;
+        if (field.part == Field::Part::spf) return given(is_well_kept ? "pass" : "fail");
+        switch (field.parameter) {
+        case Parameter::ip: return given(stranger_.ip);
+        case Parameter::cdn: return given(stranger_.host);
+        case Parameter::hdn: return is_well_kept ? given(stranger_.host) : Value{Truth::no};
+        case Parameter::from: return given(part_of(Mailbox::parse(stranger_.sender), field.part));
+        case Parameter::rcpt: return given(part_of({"lee", "our-site.invalid"}, field.part));
+        case Parameter::ldn: return given("mx.our-site.invalid");
+        case Parameter::lip: return given("198.18.99.99");
+        case Parameter::state: return given("RCPT");
+        case Parameter::trcpt: return given(is_well_kept ? "1" : "1000");
+        case Parameter::brcpt: return given(is_well_kept ? "0" : "999");
+        default: return given("0");
+        }
+    }
+
+    const Stranger& stranger_;
+    Lists lists_;
+};
+
+bool is_for_all_ordinary(const Condition& condition, Truth wanted, Trial::Lists lists) {
+    return std::all_of(ordinary_senders.begin(), ordinary_senders.end(),
+                       [&](const auto& stranger) { return Trial(stranger, lists).test(condition) == wanted; });
+}
+
+/// `%FROMDOMAIN% = ours or %IP% not in ours`: the narrow branch shows that the wide one was not meant to stand alone.
+bool has_swallowed_branch(const Condition& condition) {
+    constexpr auto exactly = Trial::Lists::as_they_are;
+    return is_for_all_ordinary(condition, Truth::yes, exactly) &&
+           std::any_of(condition.parts.begin(), condition.parts.end(),
+                       [](const auto& branch) { return !is_for_all_ordinary(branch, Truth::yes, exactly); });
+}
+
+bool decides(const Rule& rule) { return rule.response.action != Action::none; }
+
+bool is_unconditional(const Rule& rule) { return rule.condition.parts.empty(); }
+
+std::string_view effect_of(const Rule& rule) {
+    switch (rule.response.action) {
+    case Action::accept: return "accepts";
+    case Action::reject: return "rejects";
+    case Action::defer: return "defers";
+    case Action::quarantine: return "quarantines";
+    default: return "applies to";
+    }
+}
+
+std::optional<std::string> remark_on_breadth(const Rule& rule) {
+    if (is_unconditional(rule)) {
+        if (!decides(rule)) return std::nullopt;
+        return format("this rule has no condition, so it {} all mail that gets this far, and no later test runs; add "
+                      "if and a condition{}",
+                      effect_of(rule), rule.is_lenient() ? "" : ", such as %IP% not in the clients that are welcome");
+    }
+    if (is_always_true(rule.condition))
+        return format("this rule {} everyone, because every value differs from one of the two; write and for or, or "
+                      "not in with both values",
+                      effect_of(rule));
+    if (rule.is_lenient() &&
+        (!decides(rule) || Trial(ill_kept_sender, Trial::Lists::may_hold_anyone).test(rule.condition) != Truth::yes))
+        return std::nullopt;
+    if (matches_all_ordinary_mail(rule))
+        return format("this rule {} ordinary mail from nearly everyone; look for a wrong sign, not or wildcard, and "
+                      "write not in if only a few are welcome",
+                      effect_of(rule));
+    if (!rule.is_lenient() && has_swallowed_branch(rule.condition))
+        return format("one side of the or is true of nearly everyone, so this rule {} them whatever the other says; "
+                      "write and, or two rules if that is meant",
+                      effect_of(rule));
+    return std::nullopt;
+}
+
+} // namespace
+
+bool matches_all_ordinary_mail(const Rule& rule) {
+    return is_for_all_ordinary(rule.condition, Truth::yes, Trial::Lists::may_hold_anyone);
+}
+
+Strings review(const std::vector<Rule>& rules, const std::string& path) {
+    // Comparing every pair would take minutes in a generated file.
+    constexpr std::size_t most_pairs = 250'000;
+    const auto reach = std::max<std::size_t>(1, most_pairs / std::max<std::size_t>(1, rules.size()));
+    Strings remarks;
+    std::vector<const Rule*> deciding;
+    for (const auto& rule : rules) {
+        const auto say = [&](std::string_view text) { remarks.push_back(format("{}:{}: {}", path, rule.line, text)); };
+        const auto earlier = std::find_if(deciding.begin(), deciding.end(),
+                                          [&](const Rule* other) { return takes_all_mail_of(*other, rule); });
+        if (earlier != deciding.end())
+            say(format("this rule is never reached, because line {} {} all the mail that it would match; move it above "
+                       "that line, or remove it",
+                       (*earlier)->line, effect_of(**earlier)));
+        else if (const auto field = contradicted_field(rule.condition))
+            say(format("this rule never matches, because {} cannot have both values; write or for and, or in with both",
+                       field->name()));
+        else if (const auto breadth = remark_on_breadth(rule))
+            say(*breadth);
+        if (decides(rule) && (deciding.size() < reach || is_unconditional(rule)) && deciding.size() <= reach)
+            deciding.push_back(&rule);
+    }
+    return remarks;
+}
+
+} // namespace wcsap::rules
