@@ -8,10 +8,13 @@ namespace {
 
 int run_check_config(const Invocation& invocation) {
     const auto engine = invocation.load_engine();
-    const auto remarks = remarks_on(*engine);
+    auto remarks = remarks_on(*engine);
     auto errors = daemon_errors(*engine);
     if (engine->settings().web.digest)
-        for (auto& error : digest_errors(engine->settings())) errors.push_back(std::move(error));
+        for (auto& error : digest_errors(engine->settings())) {
+            std::erase(remarks, error); // For the daemon it is only that.
+            errors.push_back(std::move(error));
+        }
     if (!errors.empty()) throw SetupErrors(std::move(errors), remarks);
     print_warnings(remarks);
     Strings tests;

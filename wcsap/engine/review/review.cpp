@@ -2,6 +2,7 @@
 
 #include "wcsap/config/units.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/engine/review/topics.h"
 
 #include <algorithm>
@@ -31,6 +32,8 @@ Strings remarks_on(const Engine& engine) {
     for (const auto topic :
          {review::remark_on_order, review::remark_on_values, review::remark_on_dns_lists, review::remark_on_effects})
         topic(setup, all);
+    if (engine.settings().web.digest)
+        for (auto& error : digest_errors(engine.settings())) all.push_back(std::move(error));
     // A list that two rules name is read twice.
     Strings remarks;
     for (auto& remark : all)

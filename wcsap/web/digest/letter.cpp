@@ -113,7 +113,8 @@ std::string inert_line(std::string_view text) {
     if (line.size() > longest) line = valid_utf8(line, longest) + "…";
     line = ireplace(line, "://", "[:]//");
     for (std::size_t dot = 3; (dot = line.find('.', dot)) != std::string::npos; ++dot)
-        if (iequals(std::string_view(line).substr(dot - 3, 3), "www")) line.replace(dot, 1, "[.]");
+        if (iequals(std::string_view(line).substr(dot - 3, 3), "www") && (dot == 3 || !is_alphanumeric(line[dot - 4])))
+            line.replace(dot, 1, "[.]");
     return line;
 }
 

@@ -25,10 +25,10 @@ DigestNews gather_news(const std::vector<HeldRow>& held, const DigestReaders& re
         std::map<std::string, Strings> addresses;
         for (const auto& address : row.recipients) {
             const auto mailboxes = readers.of(address);
-            // An address that has been given to an account since its own digest went out.
+            // The address has been given to these accounts since its own digest went out.
             if (const auto former = readers.without_account(address);
-                std::find(mailboxes.begin(), mailboxes.end(), former) == mailboxes.end() &&
-                former == recipient_key(address) && was_told(former, row))
+                was_told(former, row) && std::count(mailboxes.begin(), mailboxes.end(), former) == 0 &&
+                readers.of(former) == mailboxes)
                 continue;
             for (const auto& mailbox : mailboxes)
                 if (!was_told(mailbox, row)) addresses[mailbox].push_back(address);
