@@ -54,6 +54,7 @@ endif()
 
 # What only wcsapd has. Its libraries stay out of wcsap.
 wcsap_sources(server_sources filters/message wcsap/net/delivery wcsap/message wcsap/scanners wcsap/directory wcsap/quarantine
+              wcsap/dkim wcsap/arc wcsap/dmarc wcsap/authres
               wcsap/engine/mail wcsap/server wcsap/gateway wcsap/milter wcsap/web wcsap/daemon)
 list(FILTER server_sources EXCLUDE REGEX "daemon/main.cpp$")
 add_library(wcsap_server STATIC ${server_sources})

@@ -77,6 +77,7 @@ public:
 
 private:
     friend class Chain;
+    friend class MessageChain;
     class RecordedLink;
 
     [[nodiscard]] Millis within_deadline(Millis patience) const;

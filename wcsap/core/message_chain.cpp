@@ -23,7 +23,8 @@ MessageChain::Result MessageChain::judge(const Envelope& envelope, const Standin
                                          Examiner& examiner, std::string id) const {
     Result result{{.id = std::move(id), .started = world.clock.started(), .request = envelope.request}};
     auto& tests = result.record.tests;
-    MessageCall call(envelope, world, total_wait_, result.record, standing, examiner);
+    MessageCall call(envelope, world, settings_.total_wait, result.record, standing, examiner);
+    call.tests_private_clients_ = settings_.test_private_clients;
     for (const auto& link : links_) {
         if (standing.trusted && link.scope == Scope::strangers) continue;
         const auto began = world.clock.elapsed();
@@ -32,7 +33,9 @@ MessageChain::Result MessageChain::judge(const Envelope& envelope, const Standin
         auto& test = tests.back();
         test.took = world.clock.elapsed() - began;
         // The first finding with an action is taken for the one that decided.
-        std::stable_sort(test.findings.begin(), test.findings.end(), [](const auto& left, const auto& right) {
+        const auto first_acting = std::find_if(test.findings.begin(), test.findings.end(),
+                                               [](const auto& one) { return one.response.action != Action::none; });
+        std::stable_sort(first_acting, test.findings.end(), [](const auto& left, const auto& right) {
             return fate_of(left.response) > fate_of(right.response);
         });
         const auto fate = fate_of(test.main_finding().response);

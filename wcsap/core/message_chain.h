@@ -1,5 +1,6 @@
 #pragma once
 
+#include "wcsap/core/chain_settings.h"
 #include "wcsap/core/message_filter.h"
 
 namespace wcsap {
@@ -28,7 +29,8 @@ public:
         std::vector<HeaderPlace> removed_headers{};
     };
 
-    MessageChain(std::vector<Link> links, Millis total_wait) : links_(std::move(links)), total_wait_(total_wait) {}
+    MessageChain(std::vector<Link> links, const ChainSettings& settings)
+        : links_(std::move(links)), settings_(settings) {}
 
     [[nodiscard]] Result judge(const Envelope& envelope, const Standing& standing, World world, Examiner& examiner,
                                std::string id) const;
@@ -36,7 +38,7 @@ public:
 
 private:
     std::vector<Link> links_;
-    Millis total_wait_;
+    ChainSettings settings_;
 };
 
 } // namespace wcsap

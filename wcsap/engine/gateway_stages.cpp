@@ -1,6 +1,7 @@
 #include "wcsap/engine/gateway_stages.h"
 
 #include "filters/saprbl/saprbl.h"
+#include "filters/sapspf/waiting.h"
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/format.h"
 #include "wcsap/engine/recipient_check.h"
@@ -91,6 +92,7 @@ Standing standing_after(const Engine& engine, const CallRecord& call) {
     const bool is_vouched_for = verdict.action == Action::accept && is_named({"ACCESS", "FLT", "RELAY"}, verdict.test);
     const bool is_postmaster = RecipientCheck::behind_server(engine, call.request).is_postmaster;
     Standing standing{.trusted = is_vouched_for || is_unfiltered(engine.settings(), is_postmaster)};
+    if (engine.settings().dmarc.enabled) standing.carried = spf::findings_to_carry(call);
     if (verdict.action == Action::quarantine) standing.ruling = Ruling::of(verdict, {Action::quarantine});
     return standing;
 }

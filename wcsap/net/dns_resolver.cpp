@@ -1,5 +1,6 @@
 #include "wcsap/net/dns_resolver.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace wcsap {
@@ -26,6 +27,12 @@ DnsAnswer DnsResolver::lookup(const DnsQuestion& question, Millis patience) {
 
 void DnsResolver::ask_early(const DnsQuestion& question, FollowUp follow_up) {
     hints_.emplace_back(question, std::move(follow_up));
+}
+
+void DnsResolver::send_early() {
+    if (std::any_of(slots_.begin(), slots_.end(), [](const Slot& slot) { return slot.query != nullptr; }))
+        poll_once(SteadyClock::now());
+    send_hints();
 }
 
 DnsResolver::Slot& DnsResolver::slot_for(const DnsQuestion& question) {

@@ -16,6 +16,7 @@ public:
 
     DnsAnswer lookup(const DnsQuestion& question, Millis patience) override;
     void ask_early(const DnsQuestion& question, FollowUp follow_up) override;
+    void send_early() override;
     /// Of resolvers that are silent or cannot be used.
     Strings take_warnings() { return std::exchange(warnings_, {}); }
 

@@ -5,6 +5,7 @@
 #include "filters/message/bogofilter/bogofilter.h"
 #include "filters/message/clamav/clamav.h"
 #include "filters/message/content/content.h"
+#include "filters/message/dmarc/dmarc.h"
 #include "filters/message/header/header.h"
 #include "filters/message/limit/limit.h"
 
@@ -13,6 +14,9 @@ namespace wcsap {
 std::vector<MessageTestEntry> all_message_tests() {
     using enum MessageChain::Scope;
     return {
+        // First, so that forged headers go even where Monitor withholds another test's refusal.
+        {"DMARC", everyone, make_dmarc_filter},
+        {"SPF", everyone, make_waiting_spf_filter},
         {"LIMIT", everyone, make_limit_filter},
         {"CLAMAV", danger, make_clamav_filter},
         {"ATTACHMENT", danger, make_attachment_filter},

@@ -12,7 +12,7 @@ std::shared_ptr<const MessageChain> chain_of(const Settings& settings, const Mak
     std::vector<MessageChain::Link> links;
     for (const auto& test : all_message_tests())
         if (auto filter = make(test)) links.push_back({std::string(test.name), test.scope, std::move(filter)});
-    return std::make_shared<const MessageChain>(std::move(links), settings.chain.total_wait);
+    return std::make_shared<const MessageChain>(std::move(links), settings.chain);
 }
 
 } // namespace

@@ -27,6 +27,7 @@ Request Transaction::request_for(const std::string& address) const {
     auto request = sender_;
     request.set(Parameter::state, stages::state_of(stages::Stage::rcpt));
     request.set(Parameter::rcpt, address);
+    request.set(Parameter::data, "1");
     if (!sender_.given(Parameter::trcpt))
         request.set(Parameter::trcpt, std::to_string(std::ssize(recipients_) + refused_));
     if (!sender_.given(Parameter::brcpt)) request.set(Parameter::brcpt, std::to_string(refused_));
