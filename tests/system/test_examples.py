@@ -39,7 +39,7 @@ def assert_no_remark(site, settings, example):
     text = "\n".join(settings) + "\n"
     for key, path in stand_ins.items():
         text = re.sub(rf"(?m)^(\w*{key}) +\S+$", rf"\1 {path}", text)
-    site.write("wcsap.ini", text)
+    site.write("wcsap.ini", re.sub(r"(?<==)[\w.-]+\.(pem|key)\b", str(certificate()[0]), text))
     for line in text.splitlines() + (site.folder / "wcsapfilter.txt").read_text().splitlines() + example:
         for field, name in re.findall(r"(?:(%\w+%)(?: not)? in file|^AccessList|^\w*(?:List|File)(?= )) +([\w.-]+)", line):
             if not (site.folder / name).exists():

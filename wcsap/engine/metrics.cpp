@@ -5,14 +5,18 @@
 
 namespace wcsap {
 
+void Metrics::count_softening(const CallRecord& record) {
+    if (was_softened(record)) add("wcsap_soft_rejects_total");
+}
+
 void Metrics::count_call(const CallRecord& record) {
+    count_softening(record);
     const auto series =
         format(R"(wcsap_calls_total{{front_end="{}",action="{}",test="{}",enforced="{}"}})", record.front_end,
                name_of(record.judgement().action), record.judgement().test, !record.withheld);
     const std::lock_guard lock(mutex_);
     ++series_[series];
     series_["wcsap_warnings_total"] += static_cast<std::int64_t>(record.warnings.size());
-    if (was_softened(record)) ++series_["wcsap_soft_rejects_total"];
     ++calls_;
     total_time_ += record.took;
     for (std::size_t i = 0; i < bucket_limits.size(); ++i) calls_within_[i] += record.took <= bucket_limits[i] ? 1 : 0;

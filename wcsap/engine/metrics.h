@@ -11,6 +11,8 @@ namespace wcsap {
 class Metrics {
 public:
     void count_call(const CallRecord& record);
+    /// For a verdict that is no call of its own, such as on a message: only whether SoftReject changed it.
+    void count_softening(const CallRecord& record);
     /// `series` is a name with its labels, such as `wcsap_reloads_total{result="ok"}`. Counters end in _total.
     /// It must come from a fixed set, never from a client.
     void add(const std::string& series, std::int64_t amount = 1);

@@ -19,7 +19,10 @@ void DaemonDesk::count_fate(std::string_view fate) {
 
 void DaemonDesk::keep(const MailSetup& setup, CallRecord record) {
     setup.service->log(record);
-    if (record.front_end == front_end()) runtime_.metrics().count_call(record);
+    if (record.front_end == front_end())
+        runtime_.metrics().count_call(record);
+    else
+        runtime_.metrics().count_softening(record);
     for (const auto& warning : record.warnings) runtime_.warn(warning);
 }
 
