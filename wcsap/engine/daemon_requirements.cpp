@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/review/review.h"
 
 namespace wcsap {
 namespace {
@@ -86,7 +87,7 @@ Strings digest_errors(const Settings& settings) {
 }
 
 void require_working_daemon(const Engine& engine) {
-    if (const auto errors = daemon_errors(engine); !errors.empty()) throw ConfigError(join(errors, "; "));
+    if (auto errors = daemon_errors(engine); !errors.empty()) throw SetupErrors(std::move(errors), remarks_on(engine));
 }
 
 } // namespace wcsap

@@ -61,6 +61,14 @@ std::shared_ptr<const Engine> load_naming_all_errors(const ConfigSource& source,
         const Engine partial(source, again, Engine::Indexes::in_memory);
         for (const auto& known : again.sources) context.watch(known.path);
         if (again.errors.empty()) throw; // It was mended just now.
+        // After an error in these two, whatever wcsapd misses may be a mere consequence.
+        const auto hides_a_need = [&](const std::string& error) {
+            const auto& recipients = partial.settings().access.recipient_list;
+            return error.starts_with("--set") || error.starts_with(source.file + ':') ||
+                   error.starts_with(recipients + ':');
+        };
+        if (std::none_of(again.errors.begin(), again.errors.end(), hides_a_need))
+            for (auto& error : daemon_errors(partial)) again.errors.push_back(std::move(error));
         throw SetupErrors(again.errors, remarks_on(partial));
     }
 }
