@@ -1,7 +1,8 @@
+#include "wcsap/config/address_syntax.h"
+#include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
 #include "wcsap/engine/review/topics.h"
 
-#include <algorithm>
 #include <array>
 
 namespace wcsap::review {
@@ -29,14 +30,15 @@ bool names_no_list_answer(const Setup& setup, std::string_view key) {
     return !contains(setup.value(key), "127.") && setup.settings().rbl.reject_codes.size() <= 1;
 }
 
-bool covers_everyone(const Setup& setup, std::string_view key) {
-    // No real network is as wide as these.
-    const auto is_it = [&](const auto& line) {
-        const auto words = tokens(line.second, " \t,");
-        return line.first == key &&
-               std::any_of(words.begin(), words.end(), [](auto word) { return is_among(word, "*/0 */1 */2 */3"); });
-    };
-    return std::any_of(setup.settings().given.begin(), setup.settings().given.end(), is_it);
+void remark_on_networks(const Settings& settings, Strings& remarks) {
+    for (std::size_t i = 0; i < settings.given.size(); ++i) {
+        const auto& [key, value] = settings.given[i];
+        if (find_setting(key)->kind != kinds::Range::label || key == "RblRejectCodes") continue;
+        const auto joined = with_ranges_joined(value);
+        for (const auto word : tokens(joined, " \t,"))
+            if (const auto doubt = doubt_about_size(word))
+                remarks.push_back(format("{}: {}: {}", settings.places[i], key, doubt->text));
+    }
 }
 
 constexpr auto harms = std::to_array<Harm>({
@@ -48,12 +50,12 @@ constexpr auto harms = std::to_array<Harm>({
     {"*PassScore", gives_points, "counts a pass against the sender; points in its favour take a minus sign"},
     {"SPF*FailScore *Action", takes_points_off, "counts a fault in the sender's favour; leave out the minus sign"},
     {"RblRejectCodes", names_no_list_answer, "can never match: lists answer with addresses such as 127.0.0.2"},
-    {"NoGreyIP *Proxy", covers_everyone, "covers much of the Internet; check the number after the /"},
 });
 
 } // namespace
 
 void remark_on_values(const Setup& setup, Strings& remarks) {
+    remark_on_networks(setup.settings(), remarks);
     for (const auto& [key, value] : setup.settings().given)
         for (const auto& harm : harms)
             if (is_among(key, harm.keys) && harm.applies(setup, key))
