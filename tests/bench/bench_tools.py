@@ -1,12 +1,18 @@
 """why, replay and report on 100,000 and 1,000,000 logged calls."""
+import itertools
 import json
+import shutil
+import statistics
 import subprocess
+import timeit
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import support
 from harness.site import WCSAP, Site
+from harness.web import POSTMASTER, Web
 from support import Row
 
 FEW, MANY = 100_000, 1_000_000
@@ -42,6 +48,36 @@ def cost_of(site: Site, words: list[str], log: Path, expected: dict[str, int]) -
     return Cost(seconds, user + system, kib / 1024)
 
 
+def against_grep(site: Site, log: Path) -> Iterator[Row]:
+    """The word that every call holds is grep's worst case too."""
+    for text, options in [("r500000.example", []), ("2001:db8:7:a120::1", []), ("example", []), ("example", ["--refused"])]:
+        ours, grep = support.median_times([[WCSAP, "why", text, *options, log, "--config", site.config],
+                                           ["sh", "-c", f"grep -c {text} {log} >{site.folder}/count"]], site.folder, runs=1, rounds=3)
+        yield Row(f"`why {' '.join([text, *options])}` on 1,000,000 calls", f"{ours:.2f} s", f"`grep -c` {grep:.2f} s", ours / grep, at_most=3)
+
+
+def months(site: Site, log: Path) -> Iterator[Row]:
+    """The same calls as 90 days' logs, spread evenly over the last 90 times 24 hours."""
+    now = datetime.now().astimezone()
+    shutil.rmtree(site.folder / "logs")
+    (site.folder / "logs").mkdir()
+    blocks = log.read_text().split("\ncall ")[1:]
+    timed = ((now - timedelta(days=90) * (1 - number / len(blocks)), block) for number, block in enumerate(blocks))
+    for date, calls in itertools.groupby(timed, lambda call: call[0].date()):
+        (site.folder / f"logs/wcSAP{date:%Y%m%d}.log").write_text(
+            "".join(f"\ncall {time.isoformat(timespec='milliseconds')} {block.split(' ', 1)[1]}" for time, block in calls))
+    log.unlink()
+    assert site.tool("report", "--json").json["calls"] == MANY
+    ours, one = support.median_times([[WCSAP, "report", "--since", period, "--config", site.config] for period in ("90d", "1d")],
+                                     site.folder, runs=3, rounds=3)
+    yield Row("`report` for 90 days", f"{ours * 1000:.0f} ms", f"one day {one * 1000:.0f} ms", ours / one, at_most=3)
+    with Web(site) as web:
+        postmaster = web.visitor(POSTMASTER)
+        ours, one = (statistics.median(timeit.repeat(lambda: postmaster.get("/dashboard", period=period), number=1, repeat=11)) for period in ("90d", "1d"))
+        assert "999," in postmaster.get("/dashboard", period="90d").text
+    yield Row("The dashboard for 90 days", f"{ours * 1000:.0f} ms", f"one day {one * 1000:.0f} ms", ours / one, at_most=3)
+
+
 def measure(scratch: Path) -> Iterator[Row]:
     site = Site(scratch / "site", DNSServer="127.0.0.254")
     with support.unbound(scratch, [*support.spf_domains(), 'refused.example. 3600 TXT "v=spf1 -all"']):
@@ -68,3 +104,5 @@ def measure(scratch: Path) -> Iterator[Row]:
                   many.cpu_seconds / short, at_most=12)
         yield Row(f"{name}, memory for 1,000,000 calls", f"{many.mib:.0f} MiB ({few[0].mib:.0f} for 100,000)",
                   f"{MEMORY_LIMIT_MIB} MiB", many.mib / MEMORY_LIMIT_MIB, at_most=1)
+    yield from against_grep(site, scratch / f"{MANY}.log")
+    yield from months(site, scratch / f"{MANY}.log")

@@ -1,6 +1,7 @@
 #include "tests/fuzz/fuzz.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/tools/logs/block_splitter.h"
+#include "wcsap/tools/logs/call_head.h"
 #include "wcsap/tools/logs/input_file.h"
 #include "wcsap/tools/render/render.h"
 #include "wcsap/tools/report/list_tally.h"
@@ -34,18 +35,22 @@ void use(const CallRecord& call) {
 void fuzz(std::string_view input) {
     std::string last_id;
     tools::BlockSplitter blocks(
-        [&](const CallRecord& call) {
-            last_id = call.id;
-            use(call);
+        [&](std::string_view block) {
+            const auto head = tools::CallHead::of(block);
+            const auto call = parse_block(block);
+            if (!call) return false;
+            if (head) require(head->id() == call->id);
+            last_id = call->id;
+            use(*call);
+            return true;
         },
         [](std::int64_t line) { require(line > 0); });
-    tools::LineSplitter lines([&](std::string_view line) { blocks.add_line(line); });
-    lines.feed(input);
+    blocks.feed(input);
 
     // Whatever came before, the next call is read.
     CallRecord next{.id = "next", .front_end = "command"};
     next.request.set(Parameter::ip, "192.0.2.1");
     last_id.clear();
-    lines.feed(format_block(next, 0));
+    blocks.feed(format_block(next, 0));
     require(last_id == "next");
 }

@@ -17,11 +17,14 @@ struct Reading {
 
 Reading read_in_pieces(std::string_view text, std::size_t piece) {
     Reading reading;
-    tools::BlockSplitter blocks([&](const CallRecord& call) { reading.ids.push_back(call.id); },
-                                [&](std::int64_t line) { reading.damage.push_back(line); });
-    tools::LineSplitter lines([&](std::string_view line) { blocks.add_line(line); });
-    for (std::size_t at = 0; at < text.size(); at += piece) lines.feed(text.substr(at, piece));
-    lines.finish();
+    tools::BlockSplitter blocks(
+        [&](std::string_view block) {
+            const auto call = parse_block(block);
+            if (call) reading.ids.push_back(call->id);
+            return call.has_value();
+        },
+        [&](std::int64_t line) { reading.damage.push_back(line); });
+    for (std::size_t at = 0; at < text.size(); at += piece) blocks.feed(text.substr(at, piece));
     blocks.finish();
     return reading;
 }

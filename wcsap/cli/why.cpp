@@ -21,7 +21,7 @@ int run_why(const Invocation& invocation) {
         over_logs(select_logs(invocation, engine->settings(), {operands.begin() + 1, operands.end()}),
                   [&](const auto& logs) { return reading("TEXT", [&] { return tools::find_calls(logs, search); }); });
     const bool by_id =
-        found.matches == 1 && !found.calls.empty() && tools::names_id(trim(search.text), found.calls.front());
+        found.matches == 1 && !found.calls.empty() && tools::names_id(trim(search.text), found.calls.front().id);
     if ((by_id || invocation.has("--trace")) && !invocation.has(json_option.name) && !found.calls.empty()) {
         for (const auto& call : found.calls)
             print_whole((&call == found.calls.data() ? "" : "\n") +

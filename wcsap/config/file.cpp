@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <system_error>
+#include <thread>
 #include <unistd.h>
 
 namespace wcsap {
@@ -23,6 +24,12 @@ std::optional<FileStamp> FileStamp::of(const std::string& path) {
     struct stat status {};
     if (stat(path.c_str(), &status) != 0) return std::nullopt;
     return FileStamp{status.st_ino, status.st_size, status.st_ctim.tv_sec * 1'000'000'000 + status.st_ctim.tv_nsec};
+}
+
+void FileStamp::wait_out_time_tick() const {
+    constexpr std::chrono::milliseconds tick(20);
+    const auto age = std::chrono::system_clock::now().time_since_epoch() - std::chrono::nanoseconds(changed_ns);
+    if (age.count() >= 0 && age < tick) std::this_thread::sleep_for(tick - age);
 }
 
 std::string error_text(int error) { return std::generic_category().message(error); }

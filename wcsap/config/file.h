@@ -33,6 +33,9 @@ struct FileStamp {
     std::int64_t changed_ns = 0;
 
     static std::optional<FileStamp> of(const std::string& path);
+    /// File times tick coarsely, and a second change within one tick would leave the stamp as it is. Call this before
+    /// reading a file whose stamp is to vouch for what was read.
+    void wait_out_time_tick() const;
     bool operator==(const FileStamp&) const = default;
 };
 

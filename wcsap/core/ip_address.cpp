@@ -106,7 +106,8 @@ bool IpAddress::is_private() const {
 }
 
 IpAddress IpAddress::before_nat64() const {
-    return v6_ && inside_any(*this, {"64:ff9b::/96"}) ? from_bytes(bytes().last(4)) : *this;
+    constexpr std::array<std::uint8_t, 12> prefix{0, 0x64, 0xff, 0x9b};
+    return v6_ && std::equal(prefix.begin(), prefix.end(), bytes_.begin()) ? from_bytes(bytes().last(4)) : *this;
 }
 
 std::optional<IpNetwork> IpNetwork::parse(std::string_view text) {

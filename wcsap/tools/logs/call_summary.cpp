@@ -11,7 +11,9 @@ std::string parameter_of(const CallRecord& record, Parameter parameter) {
     return record.request.get(parameter).value_or("");
 }
 
-bool is_chain_call(const CallRecord& record) { return !record.front_end.ends_with(front_ends::data_suffix); }
+bool is_chain_call(const CallRecord& record) { return is_chain_front_end(record.front_end); }
+
+bool is_chain_front_end(std::string_view front_end) { return !front_end.ends_with(front_ends::data_suffix); }
 
 bool is_gateway_call(const CallRecord& record) { return record.front_end == front_ends::gateway; }
 

@@ -9,6 +9,7 @@ std::string parameter_of(const CallRecord& record, Parameter parameter);
 
 /// False for the gateway's verdicts on content, limits, syntax and who exists, which cannot be replayed.
 bool is_chain_call(const CallRecord& record);
+bool is_chain_front_end(std::string_view front_end);
 /// True for its other ones.
 bool is_gateway_call(const CallRecord& record);
 

@@ -19,6 +19,7 @@ public:
     explicit LineSplitter(Visitor visit) : visit_(std::move(visit)) {}
 
     void feed(std::string_view bytes);
+    [[nodiscard]] bool is_midway() const { return !begun_.empty(); }
     /// For a last line that has no line feed.
     void finish();
 

@@ -6,6 +6,7 @@
 #include "wcsap/log/daily_log.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/tools/logs/block_splitter.h"
+#include "wcsap/tools/logs/call_head.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/logs/input_file.h"
 
@@ -65,28 +66,37 @@ Strings LogSummary::warnings() const {
 }
 
 void read_logs(const LogSelection& selection, LogSummary& summary, const std::function<void(CallRecord&)>& visit) {
+    read_blocks(selection, summary, [&](std::string_view block) {
+        auto record = parse_block(block);
+        if (record) visit(*record);
+        return record.has_value();
+    });
+}
+
+void read_blocks(const LogSelection& selection, LogSummary& summary,
+                 const std::function<bool(std::string_view)>& visit) {
+    const bool takes_all = selection.since == WallTime::min() && selection.until == WallTime::max();
     std::int64_t all_bytes = 1;
     for (const auto& path : selection.files) all_bytes += size_of(path);
     std::int64_t bytes_before = 0;
     for (const auto& path : selection.files) {
         BlockSplitter blocks(
-            [&](CallRecord& record) {
-                if (record.started >= selection.since && record.started < selection.until) visit(record);
+            [&](std::string_view block) {
+                const auto time = takes_all ? std::nullopt : CallHead::time_of(block);
+                return (time && (*time < selection.since || *time >= selection.until)) || visit(block);
             },
             [&](std::int64_t line) {
                 ++summary.damaged;
                 if (summary.damaged_places.size() < LogSummary::most_places)
                     summary.damaged_places.push_back(format("{}:{}", path, line));
             });
-        LineSplitter lines([&](std::string_view line) { blocks.add_line(line); });
         const auto fault = read_input(path, [&](std::string_view bytes, std::int64_t offset) {
-            lines.feed(bytes);
+            blocks.feed(bytes);
             const double share = static_cast<double>(bytes_before + offset) / static_cast<double>(all_bytes);
             summary.stopped = selection.progress && !selection.progress(std::clamp(share, 0.0, 1.0));
             return !summary.stopped;
         });
         if (summary.stopped) return;
-        lines.finish();
         blocks.finish();
         if (fault) summary.faults.push_back(format("cannot read {} to its end: {}", path, *fault));
         bytes_before += size_of(path);

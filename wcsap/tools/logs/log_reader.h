@@ -42,6 +42,10 @@ struct LogSummary {
 /// Visits each whole call in the selection, in the files' order and in constant memory.
 void read_logs(const LogSelection& selection, LogSummary& summary, const std::function<void(CallRecord&)>& visit);
 
+/// The same for each call's text, which is far cheaper. `visit` gives false for one that it finds damaged.
+void read_blocks(const LogSelection& selection, LogSummary& summary,
+                 const std::function<bool(std::string_view)>& visit);
+
 /// "90m" or "7d" before `now`, "today", "yesterday", or a local "2025-01-31" or "2025-01-31T08:00[:00]".
 /// Throws BadValue.
 WallTime parse_moment(std::string_view text, WallTime now);

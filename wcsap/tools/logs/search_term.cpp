@@ -6,6 +6,17 @@
 
 namespace wcsap::tools {
 
+namespace {
+
+constexpr bool is_plain_byte(char c) {
+    return is_printable(c) && c != ' ' && c != '"' && c != '<' && c != ':' && c != '[';
+}
+
+/// Whether parsing would change nothing but letter case. A search compares millions of such texts as they stand.
+bool is_plain(std::string_view text) { return span_of<is_plain_byte>(text) == text.size() && !text.ends_with('.'); }
+
+} // namespace
+
 SearchTerm::SearchTerm(std::string_view text) {
     text = trim(text);
     if (const auto address = IpAddress::parse_any(text)) {
@@ -32,13 +43,21 @@ bool SearchTerm::matches_ip(std::string_view address) const {
 
 bool SearchTerm::matches_mailbox(std::string_view address) const {
     if (network_) return false;
+    if (const auto at = address.rfind('@'); at != std::string_view::npos && is_plain(address))
+        return mailbox_ ? iequals(address.substr(0, at), mailbox_->local) &&
+                              iequals(address.substr(at + 1), mailbox_->domain)
+                        : matches_name(address.substr(at + 1));
     const auto parsed = Mailbox::parse_loosely(address);
     if (!mailbox_) return is_within(parsed.domain, domain_);
     return parsed.domain == mailbox_->domain && iequals(parsed.local, mailbox_->local);
 }
 
 bool SearchTerm::matches_name(std::string_view name) const {
-    return !domain_.empty() && is_within(canonical_name(name), domain_);
+    if (domain_.empty()) return false;
+    if (!is_plain(name)) return is_within(canonical_name(name), domain_);
+    const auto start = name.size() - domain_.size();
+    return name.size() >= domain_.size() && (start == 0 || name[start - 1] == '.') &&
+           iequals(name.substr(start), domain_);
 }
 
 bool SearchTerm::overlaps(const IpNetwork& network) const {

@@ -4,15 +4,11 @@
 
 namespace wcsap::tools {
 
-ListTally::ListTally(const RblSettings& settings) {
+ListTally::ListTally(const RblSettings& settings, Figures& figures) {
     for (const auto& configured : settings.sites) {
         const ListSite site(configured, settings.reject_codes);
-        entries_.push_back({site,
-                            site.question("").shown(),
-                            site.state_key(),
-                            site.never_listed().shown(),
-                            site.always_listed().shown(),
-                            {site.name()}});
+        entries_.push_back({site, site.question("").shown(), site.state_key(), site.never_listed().shown(),
+                            site.always_listed().shown(), figures.lists[std::ssize(entries_)]});
     }
 }
 
@@ -49,7 +45,7 @@ void ListTally::add_answer(const DnsEvidence& dns) {
             part.listed = part.listed || !reading.listings.empty();
             part.refused = part.refused || reading.is_refusal();
             part.failed = part.failed || part.refused || dns.answer.unknown();
-            if (!dns.answer.cached && dns.answer.status != DnsStatus::failed) entry.times.add(dns.answer.took);
+            if (!dns.answer.cached && dns.answer.status != DnsStatus::failed) entry.totals.times.add(dns.answer.took);
         }
     }
 }
@@ -67,15 +63,9 @@ void ListTally::close_call(Entry& entry, WallTime time) {
     }
     // A call that merely read the list's record does not show that a refusal has ended.
     const bool resting = stored.rests_until > time;
-    if (time < entry.health_as_of || !(part.asked || part.trust.tested() || resting || suspended)) return;
-    entry.health_as_of = time;
+    if (time < entry.totals.health_as_of || !(part.asked || part.trust.tested() || resting || suspended)) return;
+    entry.totals.health_as_of = time;
     entry.totals.health = resting ? "resting" : part.refused ? "refusing" : name_of(part.trust.health(stored));
-}
-
-std::vector<Report::List> ListTally::lists() const {
-    std::vector<Report::List> lists;
-    for (const auto& entry : entries_) lists.emplace_back(entry.totals).latency = entry.times.summary();
-    return lists;
 }
 
 } // namespace wcsap::tools

@@ -1,17 +1,16 @@
 #pragma once
 
 #include "filters/saprbl/list_trust.h"
-#include "wcsap/tools/report/statistics.h"
+#include "wcsap/tools/report/figures.h"
 
 namespace wcsap::tools {
 
 /// What the logged evidence says of each configured list.
 class ListTally {
 public:
-    explicit ListTally(const RblSettings& settings);
+    ListTally(const RblSettings& settings, Figures& figures);
 
     void add(const CallRecord& record);
-    [[nodiscard]] std::vector<Report::List> lists() const;
 
 private:
     /// One list's part in one call.
@@ -30,9 +29,7 @@ private:
         std::string state_key;
         std::string never_listed;
         std::string always_listed;
-        Report::List totals;
-        LatencyHistogram times{};
-        WallTime health_as_of = WallTime::min();
+        Figures::List& totals;
         Part part{};
     };
 

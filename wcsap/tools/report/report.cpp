@@ -2,8 +2,10 @@
 
 #include "filters/sapfilter/sapfilter.h"
 #include "wcsap/core/domain.h"
+#include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
 #include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/report/day_summaries.h"
 #include "wcsap/tools/report/list_tally.h"
 #include "wcsap/tools/report/statistics.h"
 
@@ -14,117 +16,132 @@ namespace wcsap::tools {
 namespace {
 
 /// Knows a rule by its text, because its line moves when the file is edited.
-class RuleTally {
+class KnownRules {
 public:
-    explicit RuleTally(const Chain& chain) {
+    explicit KnownRules(const Chain& chain) {
         for (const auto& link : chain.links())
             if (const auto* filter = dynamic_cast<const SapFilter*>(link.filter.get()))
                 for (const auto& rule : filter->rules()) rules_.push_back({rule.place, rule.source});
-        matched_.resize(rules_.size());
         for (std::size_t i = 0; i < rules_.size(); ++i) by_source_[rules_[i].source].push_back(i);
     }
 
     /// The detail of a rule's finding reads "PLACE: SOURCE", with any remarks after it in brackets.
-    void add(const Finding& finding) {
-        if (finding.uncertain || !finding.detail.starts_with(finding.setting + ": ")) return;
+    [[nodiscard]] const Report::Rule* find(const Finding& finding) const {
+        if (finding.uncertain || !finding.detail.starts_with(finding.setting + ": ")) return nullptr;
         auto source = std::string_view(finding.detail).substr(finding.setting.size() + 2);
         auto same = by_source_.find(source);
         while (same == by_source_.end() && contains(source, " (")) {
             source = source.substr(0, source.rfind(" ("));
             same = by_source_.find(source);
         }
-        if (same == by_source_.end()) return;
+        if (same == by_source_.end()) return nullptr;
         const auto& indexes = same->second;
         const auto in_place =
             std::find_if(indexes.begin(), indexes.end(), [&](auto i) { return rules_[i].place == finding.setting; });
-        matched_[in_place == indexes.end() ? indexes.front() : *in_place] = true;
+        return &rules_[in_place == indexes.end() ? indexes.front() : *in_place];
     }
 
-    [[nodiscard]] std::vector<Report::Rule> unmatched() const {
-        std::vector<Report::Rule> rules;
-        for (std::size_t i = 0; i < rules_.size(); ++i)
-            if (!matched_[i]) rules.push_back(rules_[i]);
-        return rules;
-    }
+    [[nodiscard]] const std::vector<Report::Rule>& all() const { return rules_; }
 
 private:
     std::vector<Report::Rule> rules_;
-    std::vector<bool> matched_;
     std::map<std::string, std::vector<std::size_t>, std::less<>> by_source_;
 };
 
+std::string count_name_of(const Report::Rule& rule) { return "rule " + rule.place; }
+
 class Tally {
 public:
-    Tally(const Engine& engine, Report& report)
-        : report_(report), lists_(engine.settings().rbl), rules_(engine.chain()) {}
+    Tally(const Engine& engine, Figures& figures)
+        : figures_(figures), lists_(engine.settings().rbl, figures), rules_(engine.chain()) {}
 
     void add(const CallRecord& record) {
         const auto& verdict = record.judgement();
-        report_.first = report_.totals.calls() == 0 ? record.started : std::min(report_.first, record.started);
-        report_.last = std::max(report_.last, record.started);
-        report_.totals.add(verdict.action);
-        if (record.withheld) ++report_.withheld;
-        if (was_softened(record)) ++report_.softened;
+        figures_.first = std::min(figures_.first, record.started);
+        figures_.last = std::max(figures_.last, record.started);
+        if (record.withheld) ++figures_.counts["withheld"];
+        if (was_softened(record)) ++figures_.counts["softened"];
         day_of(record.started).add(verdict.action);
-        tests_[verdict.test.empty() ? "none" : verdict.test].decided.add(verdict.action);
-        if (is_chain_call(record)) times_.add(record.took);
+        figures_.tests[verdict.test.empty() ? "none" : verdict.test].decided.add(verdict.action);
+        if (is_chain_call(record)) figures_.times.add(record.took);
         if (verdict.refuses()) add_refused(record);
         lists_.add(record);
         for (const auto& test : record.tests) {
-            tests_[test.name].times.add(test.took);
+            figures_.tests[test.name].times.add(test.took);
             if (test.name == "FLT")
-                for (const auto& finding : test.findings) rules_.add(finding);
+                for (const auto& finding : test.findings)
+                    if (const auto* rule = rules_.find(finding)) ++figures_.counts[count_name_of(*rule)];
         }
     }
 
-    void finish(std::size_t top) {
-        for (const auto& [date, totals] : days_) report_.days.push_back({date, totals});
-        for (const auto& [name, test] : tests_) report_.tests.push_back({name, test.decided, test.times.summary()});
-        std::stable_sort(report_.tests.begin(), report_.tests.end(),
-                         [](const auto& a, const auto& b) { return a.decided.calls() > b.decided.calls(); });
-        report_.refused_networks = networks_.top(top);
-        report_.refused_domains = domains_.top(top);
-        report_.lists = lists_.lists();
-        report_.unmatched_rules = rules_.unmatched();
-        report_.latency = times_.summary();
-    }
-
 private:
-    struct TestTally {
-        Totals decided;
-        LatencyHistogram times;
-    };
-
     Totals& day_of(WallTime time) {
         const auto minute = std::chrono::floor<std::chrono::minutes>(time);
-        if (day_ == nullptr || minute != minute_) day_ = &days_[short_time(time).substr(0, 10)];
+        if (day_ == nullptr || minute != minute_) day_ = &figures_.days[short_time(time).substr(0, 10)];
         minute_ = minute;
         return *day_;
     }
 
     void add_refused(const CallRecord& record) {
         if (const auto client = IpAddress::parse_any(parameter_of(record, Parameter::ip)))
-            networks_.add(IpNetwork::around(*client, client->is_v6() ? 64 : 24).text());
+            figures_.rankings["networks"].add(network_of(client->before_nat64()).text());
         const auto sender = Mailbox::parse_loosely(parameter_of(record, Parameter::from));
-        domains_.add(sender.is_null()        ? "<>"
-                     : sender.domain.empty() ? "(no domain)"
-                                             : sender.domain.substr(0, max_domain_length));
+        figures_.rankings["domains"].add(sender.is_null()        ? "<>"
+                                         : sender.domain.empty() ? "(no domain)"
+                                                                 : sender.domain.substr(0, max_domain_length));
     }
 
-    Report& report_;
-    std::map<std::string, Totals> days_;
+    Figures& figures_;
     /// The last call's, which saves most conversions to local time.
     Totals* day_ = nullptr;
     WallTime minute_{};
-    std::map<std::string, TestTally> tests_;
-    LatencyHistogram times_;
-    TopCounter networks_;
-    TopCounter domains_;
     ListTally lists_;
-    RuleTally rules_;
+    KnownRules rules_;
 };
 
+/// The settings that a summary's figures depend on.
+std::string basis_of(const Engine& engine) {
+    std::string basis;
+    for (const auto& [key, value] : engine.settings().given)
+        if (key == "CheckRBLSite" || key == "RblRejectCodes") basis += format("{} {}\n", key, value);
+    const KnownRules rules(engine.chain());
+    for (const auto& rule : rules.all()) basis += format("{} {}\n", rule.place, rule.source);
+    return basis;
+}
+
+Report report_of(const Engine& engine, Figures figures, std::size_t top) {
+    Report report{.withheld = figures.counts["withheld"], .softened = figures.counts["softened"]};
+    for (const auto& [date, totals] : figures.days) {
+        report.days.push_back({date, totals});
+        report.totals += totals;
+    }
+    if (!report.days.empty()) std::tie(report.first, report.last) = std::tie(figures.first, figures.last);
+    for (const auto& [name, test] : figures.tests) report.tests.push_back({name, test.decided, test.times.summary()});
+    std::stable_sort(report.tests.begin(), report.tests.end(),
+                     [](const auto& a, const auto& b) { return a.decided.calls() > b.decided.calls(); });
+    report.refused_networks = figures.rankings["networks"].top(top);
+    report.refused_domains = figures.rankings["domains"].top(top);
+    for (const auto& site : engine.settings().rbl.sites) {
+        const auto& list = figures.lists[std::ssize(report.lists)];
+        report.lists.push_back({site.name, list.asked, list.hits, list.failures, list.times.summary(), list.health});
+    }
+    const KnownRules rules(engine.chain());
+    for (const auto& rule : rules.all())
+        if (!figures.counts.contains(count_name_of(rule))) report.unmatched_rules.push_back(rule);
+    report.latency = figures.times.summary();
+    report.log = std::move(figures.log);
+    return report;
+}
+
 } // namespace
+
+Totals& Totals::operator+=(const Totals& other) {
+    accepted += other.accepted;
+    rejected += other.rejected;
+    deferred += other.deferred;
+    quarantined += other.quarantined;
+    return *this;
+}
 
 void Totals::add(Action action) {
     ++(action == Action::reject       ? rejected
@@ -134,11 +151,12 @@ void Totals::add(Action action) {
 }
 
 Report make_report(const Engine& engine, const LogSelection& selection, std::size_t top) {
-    Report report;
-    Tally tally(engine, report);
-    read_logs(selection, report.log, [&](const CallRecord& record) { tally.add(record); });
-    tally.finish(top);
-    return report;
+    const auto count = [&](const LogSelection& logs, Figures& figures) {
+        Tally tally(engine, figures);
+        read_logs(logs, figures.log, [&](const CallRecord& record) { tally.add(record); });
+    };
+    return report_of(
+        engine, count_with_summaries(selection, engine.settings().general.log_folder, basis_of(engine), count), top);
 }
 
 } // namespace wcsap::tools

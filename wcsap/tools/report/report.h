@@ -13,6 +13,7 @@ struct Totals {
     std::int64_t quarantined = 0;
 
     void add(Action action);
+    Totals& operator+=(const Totals& other);
     [[nodiscard]] std::int64_t calls() const { return accepted + rejected + deferred + quarantined; }
 };
 

@@ -41,7 +41,24 @@ Micros LatencyHistogram::percentile(int percent) const {
     return max_;
 }
 
-void TopCounter::add(const std::string& name) {
+std::vector<std::int64_t> LatencyHistogram::numbers() const {
+    std::vector<std::int64_t> numbers{max_.count()};
+    for (std::size_t bucket = 0; bucket < buckets_.size(); ++bucket)
+        if (buckets_[bucket] > 0) numbers.insert(numbers.end(), {static_cast<std::int64_t>(bucket), buckets_[bucket]});
+    return numbers;
+}
+
+void LatencyHistogram::absorb(std::span<const std::int64_t> numbers) {
+    if (!numbers.empty()) max_ = std::max(max_, Micros(numbers.front()));
+    for (std::size_t i = 1; i + 1 < numbers.size(); i += 2) {
+        const auto bucket = std::min(static_cast<std::size_t>(numbers[i]), bucket_of(INT64_MAX));
+        if (bucket >= buckets_.size()) buckets_.resize(bucket + 1);
+        buckets_[bucket] += numbers[i + 1];
+        samples_ += numbers[i + 1];
+    }
+}
+
+void TopCounter::add(const std::string& name, std::int64_t times) {
     if (counts_.size() >= capacity_ && !counts_.contains(name)) {
         std::vector<std::int64_t> counts;
         counts.reserve(counts_.size());
@@ -50,7 +67,7 @@ void TopCounter::add(const std::string& name) {
         std::nth_element(counts.begin(), median, counts.end());
         std::erase_if(counts_, [&](const auto& entry) { return entry.second <= *median; });
     }
-    ++counts_[name];
+    counts_[name] += times;
 }
 
 std::vector<Ranked> TopCounter::top(std::size_t count) const {

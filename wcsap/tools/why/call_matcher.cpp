@@ -3,9 +3,27 @@
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 
+#include <algorithm>
+
 namespace wcsap::tools {
 
+namespace {
+
+/// `part` is in lower case.
+bool holds_in_any_case(std::string_view text, std::string_view part) {
+    return part.empty() || std::search(text.begin(), text.end(), part.begin(), part.end(),
+                                       [](char ours, char theirs) { return to_lower(ours) == theirs; }) != text.end();
+}
+
+} // namespace
+
 CallMatcher::CallMatcher(std::string_view text) : text_(trim(text)) {
+    choose_term_and_pattern();
+    for (const auto run : tokens(pattern_, "*?"))
+        if (run.size() > literal_.size()) literal_ = lowercase(run);
+}
+
+void CallMatcher::choose_term_and_pattern() {
     const auto has_any = [&](std::string_view marks) { return text_.find_first_of(marks) != std::string::npos; };
     if (text_.empty()) return;
     if (has_any("*?")) {
@@ -27,14 +45,14 @@ CallMatcher::CallMatcher(std::string_view text) : text_(trim(text)) {
     }
 }
 
-bool CallMatcher::matches(const CallRecord& record) const {
-    return text_.empty() || names_id(text_, record) || matches_term(record) ||
-           (!pattern_.empty() && matches_pattern(record));
+bool CallMatcher::matches(const CallHead& call) const {
+    return text_.empty() || names_id(text_, call.id()) || matches_term(call) ||
+           (!pattern_.empty() && matches_pattern(call));
 }
 
-bool CallMatcher::matches_term(const CallRecord& record) const {
+bool CallMatcher::matches_term(const CallHead& call) const {
     const auto holds = [&](Parameter parameter, bool (SearchTerm::*test)(std::string_view) const) {
-        const auto& value = record.request.get(parameter);
+        const auto value = call.get(parameter);
         // Only FROM means something when it is empty.
         return term_ && value && (!value->empty() || parameter == Parameter::from) && ((*term_).*test)(*value);
     };
@@ -43,19 +61,20 @@ bool CallMatcher::matches_term(const CallRecord& record) const {
            holds(Parameter::hdn, &SearchTerm::matches_name);
 }
 
-bool CallMatcher::matches_pattern(const CallRecord& record) const {
+bool CallMatcher::matches_pattern(const CallHead& call) const {
     for (const auto parameter : {Parameter::from, Parameter::rcpt, Parameter::cdn, Parameter::hdn, Parameter::ip}) {
-        auto value = record.request.given(parameter).value_or("");
+        auto value = call.get(parameter).value_or("");
+        if (value.size() < literal_.size() || !holds_in_any_case(value, literal_)) continue;
         if (value.starts_with('<') && value.ends_with('>')) value = value.substr(1, value.size() - 2);
         if (wildcard_match(pattern_, value) || wildcard_match(pattern_, value.substr(value.rfind('@') + 1)))
             return true;
     }
-    return pattern_ == text_ && wildcard_match(pattern_, record.id);
+    return pattern_ == text_ && wildcard_match(pattern_, call.id());
 }
 
-bool names_id(std::string_view text, const CallRecord& record) {
+bool names_id(std::string_view text, std::string_view id) {
     constexpr std::size_t shortest_start = 4;
-    return text.size() >= shortest_start ? istarts_with(record.id, text) : iequals(record.id, text);
+    return text.size() >= shortest_start ? istarts_with(id, text) : iequals(id, text);
 }
 
 } // namespace wcsap::tools

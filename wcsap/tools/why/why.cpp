@@ -1,71 +1,64 @@
 #include "wcsap/tools/why/why.h"
 
-#include "wcsap/core/mailbox.h"
+#include "wcsap/log/log_format.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/why/call_matcher.h"
+#include "wcsap/tools/why/sender_tally.h"
 
-#include <algorithm>
 #include <map>
 
 namespace wcsap::tools {
 namespace {
 
-class SenderTally {
+/// Holds the text of the newest calls. Only those that are left at the end are parsed.
+class NewestCalls {
 public:
-    void add(const CallRecord& record) {
-        const auto mailbox = Mailbox::parse_loosely(parameter_of(record, Parameter::from));
-        const auto name = mailbox.is_null() ? "<>" : lowercase(mailbox.text());
-        if (senders_.size() == capacity && !senders_.contains(name)) make_room();
-        auto& sender = senders_.try_emplace(name, SenderCalls{name}).first->second;
-        if (++sender.calls > 1 && record.started < sender.last_time) return;
-        sender.last_time = record.started;
-        sender.last_id = record.id;
-        sender.last_test = record.judgement().test;
-        sender.last_reason = reason_of(record).substr(0, longest_reason);
+    explicit NewestCalls(std::size_t limit) : limit_(limit) {}
+
+    void add(WallTime time, std::string_view block) {
+        if (blocks_.size() < limit_) {
+            blocks_.emplace(time, block);
+        } else if (limit_ > 0 && time >= blocks_.begin()->first) {
+            auto oldest = blocks_.extract(blocks_.begin());
+            oldest.key() = time;
+            oldest.mapped() = block;
+            blocks_.insert(blocks_.end(), std::move(oldest));
+        }
     }
 
-    /// Those with the most calls first.
-    void finish(Found& found, std::size_t most) {
-        for (auto& [name, sender] : senders_) found.senders.push_back(std::move(sender));
-        std::stable_sort(found.senders.begin(), found.senders.end(),
-                         [](const auto& left, const auto& right) { return left.calls > right.calls; });
-        found.has_more_senders = forgot_some_ || found.senders.size() > most;
-        if (found.senders.size() > most) found.senders.resize(most);
+    void finish(Found& found) const {
+        for (auto entry = blocks_.rbegin(); entry != blocks_.rend(); ++entry)
+            if (auto record = parse_block(entry->second)) found.calls.push_back(std::move(*record));
     }
 
 private:
-    static constexpr std::size_t capacity = 20'000;
-    static constexpr std::size_t longest_reason = 200;
-
-    /// Memory must not grow with the logs, so the rarest go.
-    void make_room() {
-        for (std::int64_t rare = 1; senders_.size() > capacity / 2; rare *= 2)
-            std::erase_if(senders_, [&](const auto& entry) { return entry.second.calls <= rare; });
-        forgot_some_ = true;
-    }
-
-    std::map<std::string, SenderCalls> senders_;
-    bool forgot_some_ = false;
+    std::size_t limit_;
+    std::multimap<WallTime, std::string> blocks_;
 };
 
 } // namespace
 
 Found find_calls(const LogSelection& selection, const Search& search) {
+    // Parsing every block would take twenty times as long as reading it.
+    constexpr std::int64_t most_matches_checked = 2000;
     const CallMatcher matcher(search.text);
     Found found;
     SenderTally senders;
-    std::multimap<WallTime, CallRecord> newest;
-    read_logs(selection, found.log, [&](CallRecord& record) {
-        if (search.only_refused && record.judgement().action == Action::accept) return;
-        if (search.only_chain_calls && !is_chain_call(record)) return;
-        if (!matcher.matches(record)) return;
+    NewestCalls newest(search.limit);
+    read_blocks(selection, found.log, [&](std::string_view block) {
+        const auto call = CallHead::of(block);
+        if (!call) return false;
+        if ((search.only_chain_calls && !is_chain_front_end(call->front_end())) || !matcher.matches(*call) ||
+            (search.only_refused && call->was_accepted()))
+            return true;
+        const auto time = call->started();
+        if (!time || (found.matches < most_matches_checked && !parse_block(block))) return false;
         ++found.matches;
-        if (search.most_senders > 0) senders.add(record);
-        const auto time = record.started;
-        newest.emplace(time, std::move(record));
-        if (newest.size() > search.limit) newest.erase(newest.begin());
+        if (search.most_senders > 0) senders.add(call->get(Parameter::from).value_or(""), *time, block);
+        newest.add(*time, block);
+        return true;
     });
-    for (auto entry = newest.rbegin(); entry != newest.rend(); ++entry) found.calls.push_back(std::move(entry->second));
+    newest.finish(found);
     senders.finish(found, search.most_senders);
     return found;
 }
