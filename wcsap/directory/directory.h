@@ -15,7 +15,17 @@ struct DirectoryDown : std::runtime_error {
 /// LDAPFilter for one recipient, whose address is escaped (RFC 4515 3).
 std::string ldap_filter_for(std::string_view pattern, const Mailbox& recipient);
 
+enum class Presence {
+    present,
+    absent,
+    /// Not in the part that the server has, but it refers to others for the rest.
+    open
+};
+
 /// Whether LDAPServer knows the address, or the address without its `+extension`. Throws DirectoryDown.
-bool directory_has(const GatewaySettings& settings, const Mailbox& recipient);
+Presence look_up_in_directory(const GatewaySettings& settings, const Mailbox& recipient);
+inline bool directory_has(const GatewaySettings& settings, const Mailbox& recipient) {
+    return look_up_in_directory(settings, recipient) != Presence::absent;
+}
 
 } // namespace wcsap
