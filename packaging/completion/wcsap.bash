@@ -35,7 +35,9 @@ _wcsap() {
             choices='send again off on list-off'
         elif [[ $subcommand == quarantine && $operands == 0 ]]; then
             choices='list show release junk'
-        elif [[ $subcommand =~ ^(replay|report)$ || $subcommand$operands =~ ^why[1-9] || $previous == ??port ]]; then
+        elif [[ $subcommand == train && $operands == 0 ]]; then
+            choices='spam ham'
+        elif [[ $subcommand =~ ^(replay|report|train)$ || $subcommand$operands =~ ^why[1-9] || $previous == ??port ]]; then
             compopt -o default 2>/dev/null
         else
             choices=$(sed -n '/^Parameters/,/^$/s/^  \([A-Z]*\) .*/\1=/p' <<<"$help")

@@ -146,7 +146,7 @@ def test_the_documented_content_rules_work_and_a_broken_edit_keeps_them(gateway,
 
 
 def test_releasing_and_junking_train_bogofilter(gateway, sink, site):
-    daemon = gateway(Bogofilter=BOGOFILTER, UnsureAction="quarantine", SpamAction="reject")
+    daemon = gateway(Bogofilter=BOGOFILTER, UnsureAction="quarantine", SpamAction="reject", BogofilterMinLearned=3)
     spam, ham = (compose(" ".join(f"{word}{letter}" for letter in "abcdefghijklmnopqrst")) for word in ("pills", "minutes"))
     spam_ids, ham_ids = ([daemon.send(message).split()[-1] for _ in range(3)] for message in (spam, ham))
     assert daemon.held_by() == ["BOGOFILTER"] * 6

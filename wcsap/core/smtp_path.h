@@ -17,6 +17,8 @@ struct SmtpClientInfo {
     bool extended = true;
     /// Empty unless it authenticated.
     std::string login{};
+    /// What its PTR record says, confirmed or not. Nothing if that could not be looked up. Held mail does not keep it.
+    std::optional<std::string> reverse_name{};
 };
 
 /// The argument of MAIL or RCPT.

@@ -52,9 +52,11 @@ sigset_t block_signals() {
 
 FrontEnds bind_front_ends(const Settings& settings) {
     FrontEnds front_ends;
-    for (const auto make : {make_policy_front_end, make_gateway_front_end, make_web_front_end})
+    for (const auto make : {make_quarantine_upkeep, make_policy_front_end, make_milter_front_end,
+                            make_gateway_front_end, make_web_front_end})
         if (auto front_end = make(settings)) front_ends.push_back(std::move(front_end));
-    if (front_ends.empty()) throw ConfigError("nothing to serve: set PolicyListen, GatewayListen or WebListen");
+    if (front_ends.empty())
+        throw ConfigError("nothing to serve: set PolicyListen, MilterListen, GatewayListen or WebListen");
     if (auto metrics = make_metrics_front_end(settings)) front_ends.push_back(std::move(metrics));
     return front_ends;
 }
@@ -114,7 +116,8 @@ int run(const cli::Invocation& invocation) try {
 } // namespace
 
 cli::Subcommand serve_command() {
-    return {.summary = "Serve whichever of PolicyListen, GatewayListen and WebListen is set, in the foreground.",
+    return {.summary =
+                "Serve whichever of PolicyListen, MilterListen, GatewayListen and WebListen is set, in the foreground.",
             .run = run};
 }
 

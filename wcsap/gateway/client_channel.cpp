@@ -2,6 +2,7 @@
 
 #include "wcsap/core/format.h"
 #include "wcsap/gateway/command.h"
+#include "wcsap/gateway/tls_policy.h"
 
 #include <algorithm>
 #include <array>
@@ -93,11 +94,12 @@ void ClientChannel::flush() {
         throw ClientGone();
 }
 
-void ClientChannel::start_tls(ssl_ctx_st& context) {
+bool ClientChannel::start_tls(ssl_ctx_st& context) {
     flush();
-    if (stream_.start_server_tls(context, deadline_in(std::min(idle_time_, longest_exchange))) != LinkStatus::ok)
-        throw ClientGone();
+    return stream_.start_server_tls(context, deadline_in(std::min(idle_time_, longest_exchange))) == LinkStatus::ok;
 }
+
+bool ClientChannel::is_fit_for_passwords() const { return is_secure() && protects_passwords(*stream_.tls()); }
 
 std::string ClientChannel::tls_summary() const {
     if (!is_secure()) return "";

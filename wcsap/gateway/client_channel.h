@@ -28,7 +28,9 @@ public:
     void send(const Reply& reply) { send(reply.line()); }
     void flush();
 
-    void start_tls(ssl_ctx_st& context);
+    /// False if the handshake fails. Nothing more can be said then.
+    [[nodiscard]] bool start_tls(ssl_ctx_st& context);
+    [[nodiscard]] bool is_fit_for_passwords() const;
     [[nodiscard]] bool is_secure() const { return stream_.tls() != nullptr; }
     /// The protocol and cipher; empty without TLS.
     [[nodiscard]] std::string tls_summary() const;

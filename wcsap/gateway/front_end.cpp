@@ -4,18 +4,13 @@
 #include "wcsap/core/format.h"
 #include "wcsap/engine/daemon_requirements.h"
 #include "wcsap/gateway/session.h"
-#include "wcsap/quarantine/quarantine.h"
-#include "wcsap/quarantine/spool_file.h"
+#include "wcsap/server/chores.h"
 #include "wcsap/server/server.h"
-
-#include <poll.h>
 
 namespace wcsap {
 namespace {
 
 using namespace gateway;
-
-constexpr Millis upkeep_interval = 1h;
 
 GatewayFiles checked_files(const Settings& settings) {
     require_gateway_settings(settings, settings.gateway.listen.value());
@@ -29,31 +24,14 @@ public:
     explicit GatewayFrontEnd(const Settings& settings)
         : files_(checked_files(settings)), tests_(settings), server_(settings.gateway.listen.value(), "GatewayListen") {
     }
-    GatewayFrontEnd(const GatewayFrontEnd&) = delete;
-    GatewayFrontEnd& operator=(const GatewayFrontEnd&) = delete;
-
-    ~GatewayFrontEnd() override {
-        server_.stop();
-        for (auto& thread : chores_) thread.join();
-    }
 
     void start(Runtime& runtime) override {
-        try {
-            make_synced_folder(Quarantine(runtime.service()->settings()).folder());
-        } catch (const QuarantineError& fault) {
-            throw ConfigError(format("DataDir: {}", fault.what()));
-        }
         auto& shared = gateway_.emplace(runtime, std::move(tests_), std::move(files_));
-        repeat(runtime, 250ms, [&] {
+        chores_.repeat(runtime, 250ms, [&] {
             shared.pool().close_expired();
             if (const auto fault = shared.pool().probe_if_due(runtime.service()); !fault.empty()) runtime.warn(fault);
         });
-        repeat(runtime, upkeep_interval, [&runtime] {
-            const auto service = runtime.service();
-            const Quarantine quarantine(service->settings());
-            for (const auto& warning : quarantine.reindex()) runtime.warn(warning);
-            quarantine.expire(wall_time());
-        });
+
         server_.start({
             .serve = [this, &shared](FileDescriptor socket) { serve(shared, std::move(socket)); },
             .most_connections = [&runtime] { return runtime.service()->settings().gateway.max_connections; },
@@ -67,6 +45,7 @@ public:
                     runtime.warn("GatewayMaxConnections is reached; further connections get a 421");
                 },
             .warn = [&runtime](const std::string& text) { runtime.warn(text); },
+            .apology = Reply{421, "4.3.2", "The system is too busy, try again later"}.line(),
         });
     }
 
@@ -86,24 +65,11 @@ private:
         shared.runtime().metrics().add(gauge, -1);
     }
 
-    /// On a thread of its own: now, and after each pause until the daemon stops.
-    void repeat(Runtime& runtime, Millis pause, std::function<void()> chore) {
-        chores_.emplace_back([this, &runtime, pause, chore = std::move(chore)] {
-            do {
-                try {
-                    chore();
-                } catch (const std::exception& fault) {
-                    runtime.warn(fault.what());
-                }
-            } while (!wait_until_ready(server_.stop_signal(), POLLIN, deadline_in(pause)));
-        });
-    }
-
     /// Read while the process may still be root, so that the key can be root's alone.
     GatewayFiles files_;
     MessageTests tests_;
     std::optional<Gateway> gateway_;
-    std::vector<std::thread> chores_;
+    Chores chores_;
     Server server_;
 };
 

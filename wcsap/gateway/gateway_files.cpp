@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/gateway/tls_policy.h"
 
 #include <openssl/err.h>
 #include <openssl/ssl.h>
@@ -27,6 +28,7 @@ std::shared_ptr<SSL_CTX> load_tls(const std::string& certificate, const std::str
     if (!context) throw_tls_error(certificate, "GatewayCertificate");
     SSL_CTX_set_options(context.get(), SSL_OP_NO_RENEGOTIATION | SSL_OP_CIPHER_SERVER_PREFERENCE);
     SSL_CTX_set_dh_auto(context.get(), 1);
+    take_weak_tls(*context);
     // OpenSSL would ask the terminal for a key's passphrase.
     SSL_CTX_set_default_passwd_cb(context.get(), [](char*, int, int, void*) { return 0; });
     if (SSL_CTX_use_certificate_chain_file(context.get(), certificate.c_str()) != 1)

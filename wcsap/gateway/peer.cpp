@@ -1,36 +1,13 @@
 #include "wcsap/gateway/peer.h"
 
 #include "filters/common/client_name.h"
-#include "wcsap/core/format.h"
+#include "wcsap/core/domain.h"
 #include "wcsap/engine/gateway_stages.h"
 #include "wcsap/gateway/reply.h"
 
 #include <algorithm>
-#include <ctime>
 
 namespace wcsap::gateway {
-namespace {
-
-/// Nothing in it can end a comment or a header.
-std::string as_header_word(std::string text) {
-    std::replace_if(
-        text.begin(), text.end(),
-        [](char c) {
-            return !is_alphanumeric(c) && !contains(".-_:[]", {&c, 1});
-        },
-        '?');
-    return text;
-}
-
-std::string date_now() {
-    const std::time_t now = unix_seconds(wall_time());
-    std::tm parts{};
-    std::string date(40, '\0');
-    date.resize(std::strftime(date.data(), date.size(), "%a, %d %b %Y %H:%M:%S %z", localtime_r(&now, &parts)));
-    return date;
-}
-
-} // namespace
 
 Request Peer::request(const Setup& setup, const std::string& state, const std::string& sender) const {
     Request request;
@@ -53,21 +30,11 @@ void Peer::look_up_name(const Setup& setup) {
         const auto names = look_up_client_names(call);
         client.name = names.confirmed.empty() ? "" : names.confirmed.front();
         client.name_unknown = names.unknown();
+        // Postfix refuses the whole introduction for a name that is malformed.
+        const auto claimed = parse_domain(names.best().value_or(""));
+        if (claimed || !names.incomplete) client.reverse_name = claimed.value_or("");
         return record;
     });
-}
-
-std::string Peer::received_header(const Setup& setup, const std::string& id, const std::string& recipient,
-                                  bool utf8) const {
-    auto header = format("Received: from {} ({} {})\r\n", as_header_word(client.helo),
-                         client.name.empty() ? "unknown" : as_header_word(client.name), client.address.literal());
-    if (!tls.empty()) header += format("\t(using {})\r\n", tls);
-    // RFC 3848, RFC 6531 3.7.3.
-    const auto protocol =
-        format("{}{}{}", utf8 ? "UTF8SMTP" : "ESMTP", tls.empty() ? "" : "S", is_authenticated() ? "A" : "");
-    header += format("\tby {} (wcsap) with {} id {}", setup.own_name, client.extended ? protocol : "SMTP", id);
-    if (contains(recipient, "@") && (utf8 || is_ascii(recipient))) header += format("\r\n\tfor <{}>", recipient);
-    return header + format(";\r\n\t{}\r\n", date_now());
 }
 
 std::vector<TestReport> run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer,

@@ -19,9 +19,6 @@ struct Peer {
     [[nodiscard]] Request request(const Setup& setup, const std::string& state, const std::string& sender = "") const;
     /// Once for a connection, and only when its mail is going somewhere.
     void look_up_name(const Setup& setup);
-    /// RFC 5321 4.4, with its line ends. `recipient` is empty if there are several.
-    [[nodiscard]] std::string received_header(const Setup& setup, const std::string& id, const std::string& recipient,
-                                              bool utf8) const;
 };
 
 /// Runs GatewayEarlyTests at connect time, or with a sender at MAIL time. Throws Refusal. Only a refusal is logged,

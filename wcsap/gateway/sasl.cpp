@@ -68,7 +68,10 @@ Credentials ask_for_credentials(ClientChannel& channel, std::string_view argumen
         return std::find(offered.begin(), offered.end(), mechanism) != offered.end();
     };
     if (!is_offered(true)) throw Refusal(504, "5.5.4", "That mechanism is not offered");
-    if (!is_offered(channel.is_secure())) throw Refusal(538, "5.7.11", "That mechanism needs STARTTLS first");
+    if (!is_offered(channel.is_fit_for_passwords()))
+        throw Refusal(538, "5.7.11",
+                      channel.is_secure() ? "That mechanism needs TLS 1.2 or later"
+                                          : "That mechanism needs STARTTLS first");
     if (mechanism == "CRAM-MD5") {
         if (words.size() == 2) throw Refusal(501, "5.7.0", "CRAM-MD5 takes no initial response");
         return cram_md5(channel, own_name);

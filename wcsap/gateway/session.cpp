@@ -3,6 +3,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
 #include "wcsap/gateway/sasl.h"
+#include "wcsap/gateway/tls_policy.h"
 
 namespace wcsap::gateway {
 namespace {
@@ -111,7 +112,7 @@ Strings Session::extensions() const {
     if (offers_.eight_bit && offers_.utf8) names.emplace_back("SMTPUTF8"); // RFC 6531 3.1.
     if (offers_.dsn) names.emplace_back("DSN");
     if (setup_.files.tls && !channel_.is_secure()) names.emplace_back("STARTTLS");
-    if (const auto mechanisms = sasl_mechanisms(setup_.gateway(), channel_.is_secure());
+    if (const auto mechanisms = sasl_mechanisms(setup_.gateway(), channel_.is_fit_for_passwords());
         setup_.files.users && !mechanisms.empty())
         names.push_back("AUTH " + join(mechanisms, " "));
     return names;
@@ -122,7 +123,10 @@ void Session::start_tls(const Command& command) {
     if (channel_.is_secure()) out_of_order("TLS is already in use");
     if (!command.argument.empty()) throw Refusal(501, "5.5.4", "STARTTLS takes no parameter");
     channel_.send(Reply{220, "2.0.0", "Ready for TLS"});
-    channel_.start_tls(*setup_.files.tls);
+    if (!channel_.start_tls(*setup_.files.tls)) {
+        log_refusal("STARTTLS", Reply{454, "4.7.0", "The TLS handshake failed: " + handshake_fault()}, "tls.failed");
+        throw ClientGone();
+    }
     // RFC 3207 4.2: nothing that was said in the clear counts.
     transfer_.reset();
     peer_.client.helo.clear();

@@ -37,7 +37,7 @@ void Session::receive_message(Transaction& transaction) {
         if (size <= limit) transaction.append(piece);
     }
     if (size > limit) throw Refusal(too_large(limit));
-    if (decoder.longest_line() > settings.max_line_length)
+    if (decoder.longest_line() > settings.max_line_length.value_or(SIZE_MAX))
         throw Refusal(
             Reply::over_limit(550, "5.6.0", "The message has a line that is too long", "GatewayMaxLineLength"));
     if (decoder.saw_bare_line_end() && settings.refuse_bare_line_ends) {

@@ -3,6 +3,7 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
+#include "wcsap/engine/mail/received_header.h"
 #include "wcsap/gateway/odd_sender.h"
 #include "wcsap/quarantine/quarantine.h"
 
@@ -97,9 +98,9 @@ Reply Transfer::finish(const std::function<bool()>& client_waits) {
 
 Verdict Transfer::dispatch(const std::function<bool()>& client_waits) {
     const auto& recipients = transaction_.recipients();
-    const auto message = transaction_.outgoing(
-        peer_.received_header(setup_, transaction_.id(), recipients.size() == 1 ? recipients.front().path.address : "",
-                              sender_.parameter("SMTPUTF8").has_value()));
+    const auto message = transaction_.outgoing(received_header(
+        peer_.client, peer_.tls, setup_.own_name, transaction_.id(),
+        recipients.size() == 1 ? recipients.front().path.address : "", sender_.parameter("SMTPUTF8").has_value()));
     std::vector<SmtpPath> to_deliver;
     for (const auto& recipient : recipients)
         if (recipient.fate == Fate::deliver) to_deliver.push_back(recipient.path);

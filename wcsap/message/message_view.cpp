@@ -46,7 +46,7 @@ MessageView view_message(const MessageBytes& bytes, std::size_t most_text) {
     auto text = text_of(plain, most_text);
     view.text_is_from_html = !html.empty() && text.find_first_not_of(" \t\n") == std::string::npos;
     if (view.text_is_from_html) text = text_of(html, most_text);
-    message.check_reads();
+
     text = valid_utf8(text);
     view.text_is_cut = text.size() > most_text || message.excess() != MimeMessage::Excess::none;
     view.text = valid_utf8(text, most_text);

@@ -38,7 +38,6 @@ public:
     [[nodiscard]] const std::vector<MimeLeaf>& leaves() const { return leaves_; }
     /// The file names of the parts that hold other parts, such as attached messages.
     [[nodiscard]] const Strings& container_names() const { return container_names_; }
-    void check_reads() const {}
 
 private:
     class Parser;

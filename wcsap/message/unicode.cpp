@@ -19,6 +19,12 @@ std::string valid_utf8(std::string_view bytes, std::size_t limit) {
     return text.substr(0, limit);
 }
 
+std::string quoted_name(std::string_view name) {
+    constexpr std::size_t longest = 100;
+    if (!is_utf8(name) || is_ascii(name)) return excerpt(name);
+    return '"' + printable_utf8(valid_utf8(name, longest)) + (name.size() > longest ? "...\"" : "\"");
+}
+
 std::string fold_case(std::string_view bytes) {
     if (is_ascii(bytes) && bytes.find('\0') == std::string_view::npos) return lowercase(bytes);
     const GlibText plain(g_utf8_normalize(valid_utf8(bytes).c_str(), -1, G_NORMALIZE_NFKC));

@@ -44,6 +44,19 @@ std::optional<Endpoint> to_endpoint(const sockaddr* address) {
     return std::nullopt;
 }
 
+namespace {
+std::optional<Endpoint> end_of(int socket, int (*ask)(int, sockaddr*, socklen_t*)) {
+    sockaddr_storage address{};
+    socklen_t size = sizeof address;
+    auto* generic = reinterpret_cast<sockaddr*>(&address);
+    return ask(socket, generic, &size) == 0 ? to_endpoint(generic) : std::nullopt;
+}
+} // namespace
+
+std::optional<Endpoint> peer_of(int socket) { return end_of(socket, getpeername); }
+
+std::optional<Endpoint> local_end_of(int socket) { return end_of(socket, getsockname); }
+
 FileDescriptor begin_connection(const Endpoint& endpoint, int type, std::uint32_t scope) {
     const SocketAddress address(endpoint, scope);
     FileDescriptor socket(::socket(address.get()->sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));

@@ -23,6 +23,9 @@ private:
 
 /// Nothing for families other than IPv4 and IPv6.
 std::optional<Endpoint> to_endpoint(const sockaddr* address);
+/// The two ends of a TCP connection; nothing for a Unix socket.
+std::optional<Endpoint> peer_of(int socket);
+std::optional<Endpoint> local_end_of(int socket);
 
 /// A non-blocking socket of type SOCK_DGRAM or SOCK_STREAM whose connection has begun. Empty, with errno set, on
 /// failure.

@@ -1,13 +1,12 @@
 #pragma once
 
-#include "wcsap/config/settings.h"
 #include "wcsap/message/message_bytes.h"
+#include "wcsap/scanners/bogofilter_program.h"
 #include "wcsap/scanners/lesson.h"
-#include "wcsap/scanners/scanner_down.h"
 
 namespace wcsap {
 
-/// Runs the bogofilter program. Its calls throw ScannerDown.
+/// Asks and teaches Bogofilter. Its calls throw ScannerDown.
 class Bogofilter {
 public:
     /// In the order of the program's exit statuses.
@@ -18,19 +17,22 @@ public:
         std::string score;
     };
 
-    explicit Bogofilter(const Settings& settings);
+    explicit Bogofilter(const Settings& settings) : program_(settings, settings.gateway.scan_wait) {}
+
+    /// All that it is shown of a message. Its time and memory grow with each new word.
+    static std::string sample_of(const MessageBytes& message);
 
     [[nodiscard]] Opinion classify(const MessageBytes& message) const;
+    [[nodiscard]] LessonCounts counts() const { return program_.counts(); }
     /// Takes back what it was told of the message before.
     void train(const MessageBytes& message, Lesson before, Lesson now) const;
+    /// Many in one run. Each is a sample_of().
+    void train(const Strings& samples, Lesson lesson) const;
 
 private:
-    /// The exit status and the output.
-    [[nodiscard]] std::pair<int, std::string> run(std::string options, const MessageBytes& message) const;
+    void register_with(const Strings& options, std::string_view input) const;
 
-    std::string program_;
-    std::string folder_;
-    Millis patience_;
+    BogofilterProgram program_;
 };
 
 } // namespace wcsap

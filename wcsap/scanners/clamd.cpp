@@ -3,6 +3,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/net/host_connection.h"
 
+#include <fcntl.h>
 #include <netinet/in.h>
 #include <sys/un.h>
 
@@ -16,12 +17,17 @@ FileDescriptor connect_to(const HostPort& server, const Settings& settings) {
     return std::move(connected.socket);
 }
 
-FileDescriptor connect_to(const std::string& path, const Settings& /*settings*/) {
+FileDescriptor connect_to(const std::string& path, const Settings& settings) {
     sockaddr_un address{.sun_family = AF_UNIX};
     path.copy(static_cast<char*>(address.sun_path), sizeof address.sun_path - 1);
-    FileDescriptor link(socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-    if (!link || connect(link.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
-        const auto why = error_text(errno);
+    FileDescriptor link(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    // While clamd's backlog is full, only a blocking socket waits in line. TCP does so by itself.
+    const auto patience = settings.gateway.scan_wait;
+    const timeval wait{patience / 1s, Micros(patience % 1s).count()};
+    if (!link || setsockopt(link.get(), SOL_SOCKET, SO_SNDTIMEO, &wait, sizeof wait) != 0 ||
+        connect(link.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 ||
+        fcntl(link.get(), F_SETFL, O_NONBLOCK) != 0) {
+        const auto why = errno == EAGAIN ? "it had no place within ScanWaitTime" : error_text(errno);
         throw ScannerDown(format("cannot connect to clamd at {}: {}", path, why));
     }
     return link;

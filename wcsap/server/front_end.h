@@ -17,8 +17,11 @@ public:
 
 /// Each gives nothing unless the settings ask for it. They throw ConfigError.
 std::unique_ptr<FrontEnd> make_policy_front_end(const Settings& settings);
+std::unique_ptr<FrontEnd> make_milter_front_end(const Settings& settings);
 std::unique_ptr<FrontEnd> make_gateway_front_end(const Settings& settings);
 std::unique_ptr<FrontEnd> make_web_front_end(const Settings& settings);
 std::unique_ptr<FrontEnd> make_metrics_front_end(const Settings& settings);
+/// For the milter and the gateway, and to be started before them.
+std::unique_ptr<FrontEnd> make_quarantine_upkeep(const Settings& settings);
 
 } // namespace wcsap

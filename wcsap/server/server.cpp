@@ -46,18 +46,7 @@ FileDescriptor bind_to(const std::string& path) {
     return bound ? std::move(listener) : FileDescriptor();
 }
 
-std::optional<Endpoint> end_of(int socket, int (*ask)(int, sockaddr*, socklen_t*)) {
-    sockaddr_storage address{};
-    socklen_t size = sizeof address;
-    auto* generic = reinterpret_cast<sockaddr*>(&address);
-    return ask(socket, generic, &size) == 0 ? to_endpoint(generic) : std::nullopt;
-}
-
 } // namespace
-
-std::optional<Endpoint> peer_of(int socket) { return end_of(socket, getpeername); }
-
-std::optional<Endpoint> local_end_of(int socket) { return end_of(socket, getsockname); }
 
 Server::Server(const ListenAddress& address, std::string_view setting) : stop_signal_(eventfd(0, EFD_CLOEXEC)) {
     const auto* path = std::get_if<std::string>(&address);
@@ -105,8 +94,9 @@ void Server::accept_connections() {
 
 void Server::admit(FileDescriptor socket) try {
     if (workers_.busy_count() >= handlers_.most_connections()) return handlers_.turn_away(socket);
-    workers_.hand_over(std::move(socket));
-} catch (const std::system_error& fault) {
+    workers_.hand_over(socket);
+} catch (const std::exception& fault) {
+    send(socket.get(), handlers_.apology.data(), handlers_.apology.size(), MSG_NOSIGNAL);
     handlers_.warn(format("cannot start a thread: {}", fault.what()));
 }
 

@@ -22,6 +22,8 @@ public:
         /// For a connection over the limit, just before it is closed. It must not block.
         std::function<void(const FileDescriptor&)> turn_away;
         std::function<void(const std::string&)> warn;
+        /// Sent to a client for which no thread can be started, where the protocol has such words.
+        std::string apology{};
     };
 
     /// Binds and listens. Throws ConfigError or AddressNotUp, which names `setting`.
@@ -49,9 +51,5 @@ private:
     /// Last, so that the connections end while all else still stands.
     Workers workers_{[this](FileDescriptor socket) { serve(std::move(socket)); }};
 };
-
-/// The two ends of a TCP connection; nothing for a Unix socket.
-std::optional<Endpoint> peer_of(int socket);
-std::optional<Endpoint> local_end_of(int socket);
 
 } // namespace wcsap

@@ -17,7 +17,7 @@ Workers::~Workers() {
     join_ended();
 }
 
-void Workers::hand_over(FileDescriptor socket) {
+void Workers::hand_over(FileDescriptor& socket) {
     const std::lock_guard lock(mutex_);
     if (idle_.empty()) {
         std::list<Worker> fresh(1);

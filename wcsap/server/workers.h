@@ -20,8 +20,8 @@ public:
     /// Waits until every socket has been served.
     ~Workers();
 
-    /// Never waits for another socket. Throws std::system_error if no thread can be started.
-    void hand_over(FileDescriptor socket);
+    /// Takes the socket, and never waits for another. If no thread can be started, it throws and leaves the socket.
+    void hand_over(FileDescriptor& socket);
     [[nodiscard]] std::size_t busy_count();
     void join_ended();
 

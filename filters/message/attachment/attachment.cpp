@@ -4,6 +4,7 @@
 #include "filters/message/specimen.h"
 #include "wcsap/core/format.h"
 #include "wcsap/message/file_kind.h"
+#include "wcsap/message/unicode.h"
 
 #include <algorithm>
 #include <set>
@@ -59,7 +60,7 @@ private:
             if (entry != risky.rend()) {
                 if (seen.insert(entry->first).second)
                     words.push_back(entry->first +
-                                    (entry->second == Treatment::off ? "" : ' ' + excerpt(name) + where));
+                                    (entry->second == Treatment::off ? "" : ' ' + quoted_name(name) + where));
                 return;
             }
             const auto extension = lowercase(name.substr(name.rfind('.') + 1));

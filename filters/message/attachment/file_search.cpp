@@ -2,6 +2,7 @@
 
 #include "wcsap/message/file_kind.h"
 #include "wcsap/message/message_buffer.h"
+#include "wcsap/message/unicode.h"
 #include "wcsap/message/zip_reader.h"
 
 #include <algorithm>
@@ -56,7 +57,7 @@ public:
             const auto file = file_of(leaf);
             for (const auto& name : file.names) visitor_.take(name, where, file.spares_com(name));
             if (file.is_zip() || file.is_message())
-                search_inside(file, file.names.empty() ? "an attachment" : excerpt(file.names.front()), nesting);
+                search_inside(file, file.names.empty() ? "an attachment" : quoted_name(file.names.front()), nesting);
         }
     }
 

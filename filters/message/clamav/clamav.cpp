@@ -3,8 +3,13 @@
 #include "filters/message/specimen.h"
 #include "wcsap/scanners/clamd.h"
 
+#include <algorithm>
+
 namespace wcsap {
 namespace {
+
+/// These also catch wanted mail, such as a newsletter's tracking link or an archive too large to scan.
+bool is_suspicion(std::string_view name) { return name.starts_with("Heuristics.") || name.starts_with("PUA."); }
 
 class ClamavFilter final : public MessageFilter {
 public:
@@ -16,9 +21,16 @@ public:
                                               return name ? Strings{"found", *name} : Strings{"clean"};
                                           }});
         if (answer.size() < 2) return call.report({.code = "clamav.clean"});
+        const auto& gateway = settings_.gateway;
+        if (is_suspicion(answer[1]))
+            return call.report({.code = "clamav.suspected",
+                                .text = "the message may hold " + answer[1],
+                                .response = response_to(
+                                    gateway.virus_heuristic.value_or(std::min(gateway.virus, Treatment::quarantine))),
+                                .setting = "VirusHeuristicAction"});
         call.report({.code = "clamav.found",
                      .text = "the message holds " + answer[1],
-                     .response = response_to(settings_.gateway.virus),
+                     .response = response_to(gateway.virus),
                      .setting = "VirusAction"});
     }
 

@@ -7,7 +7,6 @@
 #include "wcsap/message/word_splitter.h"
 
 #include <algorithm>
-#include <deque>
 
 namespace wcsap {
 namespace {
@@ -29,42 +28,6 @@ std::vector<std::string_view> fields_of(std::string_view line) {
 
 } // namespace
 
-/// Notes which phrases occur, and remembers no more words than the longest has.
-class ContentRules::Search {
-public:
-    explicit Search(const ContentRules& rules)
-        : rules_(rules), found_(rules.phrases_.size()),
-          splitter_([this](std::string word) { take_word(std::move(word)); }) {}
-
-    void take(std::string_view piece) { splitter_.take(piece); }
-    /// No phrase runs from one header or part into the next.
-    void end_text() {
-        splitter_.take("    ");
-        recent_.clear();
-    }
-    [[nodiscard]] bool matches(const Rule& rule) const {
-        const auto is_found = [&](std::size_t phrase) { return found_[phrase]; };
-        return is_found(rule.phrases.front()) &&
-               (rule.phrases.size() == 1 || std::any_of(rule.phrases.begin() + 1, rule.phrases.end(), is_found));
-    }
-
-private:
-    void take_word(std::string word) {
-        recent_.push_back(std::move(word));
-        for (auto [entry, end] = rules_.by_last_word_.equal_range(recent_.back()); entry != end; ++entry) {
-            const auto& phrase = rules_.phrases_[entry->second];
-            if (phrase.size() <= recent_.size() && std::equal(phrase.rbegin(), phrase.rend(), recent_.rbegin()))
-                found_[entry->second] = true;
-        }
-        if (recent_.size() >= rules_.longest_phrase_) recent_.pop_front();
-    }
-
-    const ContentRules& rules_;
-    std::vector<bool> found_;
-    std::deque<std::string> recent_;
-    WordSplitter splitter_;
-};
-
 ContentRules ContentRules::parse(std::string_view text, const std::string& file) {
     ContentRules rules;
     for_each_line(text, file, [&](std::string_view line, int number) {
@@ -78,45 +41,50 @@ ContentRules ContentRules::parse(std::string_view text, const std::string& file)
         rules.phrasing_ += '\n';
         rules.rules_.push_back(std::move(rule));
     });
+    rules.index_.link();
     return rules;
 }
 
-std::size_t ContentRules::add_phrase(std::string_view text) {
+PhraseIndex::Phrase ContentRules::add_phrase(std::string_view text) {
     Strings words;
-    WordSplitter splitter([&](std::string word) { words.push_back(std::move(word)); });
+    WordSplitter splitter([&](const std::string& word) { words.push_back(word); });
     splitter.take(text);
     splitter.end_word();
     if (words.empty()) throw BadValue(excerpt(text) + " holds no letter or digit");
-    for (auto [entry, end] = by_last_word_.equal_range(words.back()); entry != end; ++entry)
-        if (phrases_[entry->second] == words) return entry->second;
-    longest_phrase_ = std::max(longest_phrase_, words.size());
-    by_last_word_.emplace(words.back(), phrases_.size());
-    phrases_.push_back(std::move(words));
-    return phrases_.size() - 1;
+    return index_.add(words);
 }
 
 std::vector<std::size_t> ContentRules::matching(const MimeMessage& message) const {
-    Search search(*this);
+    PhraseIndex::Search search(index_);
+    WordSplitter splitter([&](const std::string& word) { search.take(word); });
+    // No phrase runs from one header or part into the next. The blanks also end a character that was cut.
+    const auto end_text = [&] {
+        splitter.take("    ");
+        search.interrupt();
+    };
     for (const auto& header : message.headers()) {
-        search.take(header.second);
-        search.end_text();
+        splitter.take(header.second);
+        end_text();
     }
     const auto search_in = [&](const MimeLeaf& leaf, bool keep_markup) {
         leaf.read_text(
             [&](std::string_view piece) {
-                search.take(piece);
+                splitter.take(piece);
                 return true;
             },
             keep_markup);
-        search.end_text();
+        end_text();
     };
     for (const auto& leaf : message.leaves()) {
         if (leaf.type().starts_with("text/")) search_in(leaf, false);
         if (leaf.type() == "text/html") search_in(leaf, true); // For the addresses of its links.
     }
+    const auto occurs = [&](auto phrase) { return search.has_found(phrase); };
     std::vector<std::size_t> found;
     for (std::size_t i = 0; i < rules_.size(); ++i)
-        if (search.matches(rules_[i])) found.push_back(i);
+        if (const auto& phrases = rules_[i].phrases;
+            occurs(phrases.front()) && (phrases.size() == 1 || std::any_of(phrases.begin() + 1, phrases.end(), occurs)))
+            found.push_back(i);
     return found;
 }
 

@@ -1,9 +1,7 @@
 #pragma once
 
+#include "filters/message/content/phrase_index.h"
 #include "wcsap/config/sections/gateway.h"
-
-#include <map>
-#include <unordered_map>
 
 namespace wcsap {
 
@@ -14,8 +12,8 @@ class ContentRules {
 public:
     struct Rule {
         Treatment treatment;
-        /// The keyword, then the contexts, as positions among the phrases.
-        std::vector<std::size_t> phrases;
+        /// The keyword, then the contexts.
+        std::vector<PhraseIndex::Phrase> phrases;
         std::string keyword;
         /// "file:line".
         std::string place;
@@ -31,15 +29,11 @@ public:
     [[nodiscard]] const std::string& phrasing() const { return phrasing_; }
 
 private:
-    class Search;
-    std::size_t add_phrase(std::string_view text);
+    PhraseIndex::Phrase add_phrase(std::string_view text);
 
     std::vector<Rule> rules_;
     std::string phrasing_;
-    /// Each as its words.
-    std::vector<Strings> phrases_;
-    std::unordered_multimap<std::string, std::size_t> by_last_word_;
-    std::size_t longest_phrase_ = 0;
+    PhraseIndex index_;
 };
 
 } // namespace wcsap

@@ -3,7 +3,7 @@
 import shutil
 import subprocess
 
-from .network import wait_for
+from .mailboxes import Maildirs
 from .process import Process
 from .site import run
 
@@ -32,7 +32,7 @@ postlog unix-dgram n - n - 1 postlogd
 """
 
 
-class Postfix(Process):
+class Postfix(Process, Maildirs):
     """Takes mail for `mailboxes` into a maildir each, and relays for nobody. `main` and `master` add lines."""
 
     def __init__(self, folder, address="127.0.0.1", port=25, mailboxes=("bob@example.org",), main="", master=""):
@@ -76,13 +76,17 @@ class Postfix(Process):
         path = self.folder / "maillog"
         return path.read_text(errors="replace") if path.exists() else ""
 
-    def messages(self, mailbox="bob@example.org"):
-        """The delivered messages as bytes, with LF line ends."""
-        return [path.read_bytes() for path in sorted((self.folder / "mail" / mailbox).glob("new/*"))]
+    def on_hold(self):
+        """The queue ids."""
+        return [path.name for path in (self.folder / "queue/hold").iterdir()]
 
-    def wait_for_messages(self, count=1, mailbox="bob@example.org"):
-        wait_for(lambda: len(self.messages(mailbox)) >= count, f"{count} messages for {mailbox}")
-        return self.messages(mailbox)
+    def release(self, queue_id):
+        assert run(["postsuper", "-c", self.config, "-H", queue_id]).status == 0
+        # As postqueue -f does, which needs a group that the unpacked program lacks.
+        assert run(["postkick", "-c", self.config, "public", "qmgr", "FDA"]).status == 0
+
+    def is_idle(self):
+        return not any(path for name in ("incoming", "active") for path in (self.folder / "queue" / name).iterdir())
 
 
 def swaks(server, *words, sender="ann@example.net", to="bob@example.org", client="192.0.2.10", helo="out.example.net"):

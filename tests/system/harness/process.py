@@ -62,9 +62,12 @@ class Daemon(Process):
     def is_ready(self):
         return "wcsapd: ready" in self.output
 
-    def resident_kib(self):
+    def peak_kib(self):
+        return self.resident_kib("VmHWM")
+
+    def resident_kib(self, measure="VmRSS"):
         with open(f"/proc/{self.pid}/status") as status:
-            return next(int(line.split()[1]) for line in status if line.startswith("VmRSS"))
+            return next(int(line.split()[1]) for line in status if line.startswith(measure))
 
     def __exit__(self, *_):
         status = self.stop()

@@ -30,7 +30,7 @@ class Slapd(Process):
 
     BASE, READER, PASSWORD = "dc=example,dc=org", "cn=reader,dc=example,dc=org", "s3cret-of-the-reader"
 
-    def __init__(self, folder, addresses, tls_only=False):
+    def __init__(self, folder, addresses, tls_only=False, referral=None):
         folder.mkdir()
         port, config = free_port(), folder / "slapd.conf"
         config.write_text(f"include /etc/ldap/schema/core.schema\nmodulepath /usr/lib/ldap\nmoduleload back_mdb\n"
@@ -41,6 +41,8 @@ class Slapd(Process):
         entries = [f"dn: {self.BASE}\nobjectClass: dcObject\nobjectClass: organization\ndc: example\no: Example\n"]
         entries += [f"dn: cn=u{number},{self.BASE}\nobjectClass: device\nobjectClass: extensibleObject\ncn: u{number}\n"
                     f"mail: {address}\n" for number, address in enumerate(addresses)]
+        if referral:
+            entries.append(f"dn: dc=part,{self.BASE}\nobjectClass: referral\nobjectClass: extensibleObject\ndc: part\nref: {referral}\n")
         loaded = run(["slapadd", "-f", config], input="\n".join(entries))
         assert loaded.status == 0, loaded.stderr
         self.url, self.tls_url = f"ldap://127.0.0.3:{port}", f"ldaps://127.0.0.3:{free_port()}"

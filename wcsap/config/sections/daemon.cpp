@@ -54,12 +54,18 @@ constexpr std::array daemon_rows{
         "PolicyMaxConnections", "1000", "Further connections are closed, which Postfix answers with a 451."),
     served<Wait<>, &DaemonSettings::policy_idle_time>(
         "PolicyIdleTime", "10m", "A policy connection without a whole request for this long is closed."),
+    served<Optional<Socket>, &DaemonSettings::milter_listen>("MilterListen", "",
+                                                             "Where wcsapd serves Postfix or Sendmail as a milter."),
+    served<Number<1, 100'000>, &DaemonSettings::milter_max_connections>(
+        "MilterMaxConnections", "1000", "Further connections are closed, so that the server defers those clients."),
+    served<Wait<>, &DaemonSettings::milter_idle_time>(
+        "MilterIdleTime", "2h", "A milter connection without a whole packet for this long is closed."),
     served<Optional<LoopbackServer>, &DaemonSettings::metrics_listen>(
         "MetricsListen", "", "A loopback port for /metrics (Prometheus) and /health."),
 };
 
 } // namespace
 
-SettingGroup daemon_settings() { return {"Daemon and policy service", daemon_rows}; }
+SettingGroup daemon_settings() { return {"Daemon, policy service and milter", daemon_rows}; }
 
 } // namespace wcsap

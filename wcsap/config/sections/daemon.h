@@ -16,6 +16,9 @@ struct DaemonSettings {
     std::optional<ListenAddress> policy_listen;
     int policy_max_connections = 0;
     Millis policy_idle_time{};
+    std::optional<ListenAddress> milter_listen;
+    int milter_max_connections = 0;
+    Millis milter_idle_time{};
     std::optional<Endpoint> metrics_listen;
 };
 

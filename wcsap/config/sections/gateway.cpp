@@ -164,7 +164,8 @@ constexpr std::array rows{
     row<Count, &G::max_messages>("GatewayMaxMessages", "1000", "A further message on one connection gets a 421."),
     row<Count, &G::max_errors>("GatewayMaxErrors", "50",
                                "After so many commands that lead to no message, the client gets a 421."),
-    row<Size<1000>, &G::max_line_length>("GatewayMaxLineLength", "256K", "A message with a longer line gets a 550."),
+    row<Optional<Size<1000>>, &G::max_line_length>(
+        "GatewayMaxLineLength", "", "A message with a longer line gets a 550. Unset: only its size limits a line."),
     row<Number<1, 200>, &G::max_mime_depth>("GatewayMaxMimeDepth", "30",
                                             "A message whose parts are nested deeper gets a 550."),
     row<Count, &G::max_mime_parts>("GatewayMaxMimeParts", "2000", "A message with more parts gets a 550."),
@@ -187,9 +188,15 @@ constexpr std::array rows{
         "The risky extensions. One written as iso=reject has an action of its own."),
     row<Optional<ClamdSocket>, &G::clamd>("ClamdSocket", "", "Where clamd listens. With it, all mail is scanned."),
     row<Treat, &G::virus>("VirusAction", "reject", "For a message in which clamd finds something."),
+    row<Optional<Treat>, &G::virus_heuristic>(
+        "VirusHeuristicAction", "",
+        "For what clamd only suspects: Heuristics.* and PUA.*. Unset: quarantine, or log if VirusAction is log."),
     row<Path, &G::content_rules>("ContentRules", "", "A file of keywords, each with its contexts and its action."),
     row<Path, &G::bogofilter>("Bogofilter", "", "The bogofilter program, such as /usr/bin/bogofilter."),
     row<Path, &G::bogofilter_folder>("BogofilterDir", "", "The folder of its word list. Unset: DataDir/bogofilter."),
+    row<Number<0, 1'000'000>, &G::least_lessons>(
+        "BogofilterMinLearned", "200",
+        "Until Bogofilter has learned so many spam and so many ham, its \"spam\" counts as unsure."),
     row<Treat, &G::spam>("SpamAction", "quarantine", "For what Bogofilter calls spam."),
     row<Treat, &G::unsure>("UnsureAction", "log", "For what Bogofilter is unsure of: at first, everything."),
     row<Words<NameOrAddress>, &G::outbound_hosts>(

@@ -67,7 +67,7 @@ struct GatewaySettings {
     int max_recipients = 0;
     int max_messages = 0;
     int max_errors = 0;
-    std::size_t max_line_length = 0;
+    std::optional<std::size_t> max_line_length;
     int max_mime_depth = 0;
     int max_mime_parts = 0;
     Millis idle_time{};
@@ -84,9 +84,11 @@ struct GatewaySettings {
     /// A TCP server, or the path of a Unix socket.
     std::optional<std::variant<HostPort, std::string>> clamd;
     Treatment virus{};
+    std::optional<Treatment> virus_heuristic;
     std::string content_rules;
     std::string bogofilter;
     std::string bogofilter_folder;
+    int least_lessons = 0;
     Treatment spam{};
     Treatment unsure{};
     Strings outbound_hosts;

@@ -67,6 +67,10 @@ public:
     void append(std::string_view piece);
     /// Runs the message's tests. There must be a recipient.
     const Decision& decide();
+    /// After decide().
+    [[nodiscard]] const Decision& decision() const { return decision_; }
+    /// After decide(): why the recipient at that position has its fate.
+    [[nodiscard]] Verdict ruling_on(std::size_t recipient) const { return progress_.at(recipient).ruling.verdict(); }
     /// The message as it goes on: the decision's headers, `trace` (with its line ends), then the client's bytes
     /// without the removed headers. Throws DiskError.
     [[nodiscard]] MessageBytes outgoing(const std::string& trace) const;

@@ -88,12 +88,14 @@ constexpr auto conditions = std::to_array<Condition>({
     {"Grey* NoGrey*", "GREY"},
 
     {"PolicyMaxConnections", "PolicyListen"},
+    {"MilterMaxConnections MilterIdleTime", "MilterListen"},
     {"MetricsListen", "PolicyListen GatewayListen MilterListen WebListen"},
 
     {"GatewayCertificate GatewayKey GatewayUsers GatewayAuth* Gateway*Login* GatewayRejectBareNewline "
      "GatewayMaxErrors GatewayMaxMessages GatewayMaxLoad Gateway*Connections GatewayIdleTime GatewaySessionTime",
      "GatewayListen"},
-    {"GatewayEarlyTests GatewayMaxRecipients GatewayMinFreeDisk LDAP*", "GatewayListen MilterListen"},
+    {"GatewayEarlyTests GatewayMinFreeDisk GatewayMaxLineLength", "GatewayListen"},
+    {"GatewayMaxRecipients LDAP*", "GatewayListen MilterListen"},
     {"GatewayKey", "GatewayCertificate"},
     {"GatewayAuth* Gateway*Login*", "GatewayUsers"},
     {"GatewayForward?*", "GatewayForward"},
@@ -101,9 +103,9 @@ constexpr auto conditions = std::to_array<Condition>({
     {"LDAP*", "LDAPServer"},
     {"LDAPPassword", "LDAPBindDN"},
 
-    {"VirusAction", "ClamdSocket"},
-    {"ClamdSocket", "!VirusAction=off"},
-    {"BogofilterDir SpamAction UnsureAction", "Bogofilter"},
+    {"Virus*Action", "ClamdSocket"},
+    {"ClamdSocket VirusHeuristicAction", "!VirusAction=off"},
+    {"BogofilterDir BogofilterMinLearned SpamAction UnsureAction", "Bogofilter"},
     {"ScanWaitTime", "ClamdSocket Bogofilter"},
     {"BackscatterAction", "OutboundHost"},
     {"OutboundHost", "!BackscatterAction=off"},

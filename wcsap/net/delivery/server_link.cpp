@@ -27,6 +27,9 @@ bool names(const Strings& attributes, std::string_view name) {
 Strings describe_client(const std::string& verb, const Strings& taken, const SmtpClientInfo& client,
                         std::string_view id) {
     const auto* no_name = client.name_unknown && verb == "XCLIENT" ? "[TEMPUNAVAIL]" : "[UNAVAILABLE]";
+    const auto reverse_name = client.reverse_name == ""
+                                  ? "[UNAVAILABLE]"
+                                  : client.reverse_name.value_or(client.name.empty() ? no_name : client.name);
     const std::vector<std::pair<std::string_view, std::string>> attributes{
         {"HELO", client.helo},
         {"PROTO", client.extended ? "ESMTP" : "SMTP"},
@@ -34,6 +37,7 @@ Strings describe_client(const std::string& verb, const Strings& taken, const Smt
         {"SOURCE", "REMOTE"},
         {"LOGIN", client.login},
         {"NAME", client.name.empty() ? no_name : client.name},
+        {"REVERSE_NAME", reverse_name},
         {"PORT", std::to_string(client.port)},
         {"ADDR", (client.address.is_v6() ? "IPV6:" : "") + client.address.text()}};
     Strings commands;
@@ -78,6 +82,7 @@ ServerLink::ServerLink(const Settings& settings, std::optional<HostPort> server,
 ServerLink::~ServerLink() { hang_up(); }
 
 void ServerLink::hang_up() {
+    mark_.reset();
     if (connection_) connection_->hang_up({"QUIT"});
     connection_.reset();
 }
@@ -85,6 +90,7 @@ void ServerLink::hang_up() {
 bool ServerLink::is_sound() const { return connection_ && connection_->is_sound(); }
 
 bool ServerLink::give_up(std::string fault) {
+    mark_.reset();
     connection_.reset();
     in_transaction_ = impersonates_ = false;
     fault_ = std::move(fault);
@@ -112,6 +118,9 @@ bool ServerLink::connect() {
     if (!server_) return false;
     auto connected = connect_host(*server_, settings_.dns, std::min(connect_wait, settings_.gateway.forward_wait));
     if (!connected.socket) return give_up(format("cannot connect ({})", name_of(connected.status)));
+    if (const auto end = local_end_of(connected.socket.get());
+        end && purpose_ == Purpose::own_mail && settings_.daemon.milter_listen)
+        mark_.emplace(settings_, *end);
     connection_ = std::make_unique<SmtpClient>(std::move(connected.socket));
     const auto greeting = exchange("");
     if (!greeting.positive()) return connection_ && give_up("its greeting is " + greeting.summary());
@@ -159,7 +168,7 @@ bool ServerLink::introduce(const SmtpClientInfo& client, std::string_view id) {
         const auto verb = introduction_for(client);
         if (verb.empty()) return true;
         auto told = client;
-        if (!with_names) told.name = told.helo = "";
+        if (!with_names) told.reverse_name = told.name = told.helo = "";
         const auto reply = describe(verb, told, id);
         if (verb == "XCLIENT" && reply.positive()) {
             impersonates_ = true;

@@ -4,6 +4,7 @@
 #include "wcsap/config/settings.h"
 #include "wcsap/core/smtp_path.h"
 #include "wcsap/message/message_bytes.h"
+#include "wcsap/net/delivery/own_mail_mark.h"
 #include "wcsap/net/delivery/server_offers.h"
 #include "wcsap/net/smtp_client.h"
 
@@ -72,6 +73,8 @@ private:
     std::optional<HostPort> server_;
     Purpose purpose_;
     std::unique_ptr<SmtpClient> connection_;
+    /// After the connection, so that it goes before the port is free again.
+    std::optional<OwnMailMark> mark_;
     ServerOffers offers_;
     std::string fault_;
     bool in_transaction_ = false;

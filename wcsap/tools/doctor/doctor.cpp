@@ -78,6 +78,7 @@ std::vector<Check> examine(const Service& service, const DoctorOptions& options)
     // Before anything else opens the store, so that its warnings are this check's to show.
     check_store(checks, service);
     check_log(checks, settings.general);
+    if (auto check = examine_bogofilter(settings)) checks.push_back(std::move(*check));
     if (!settings.chain.test_private_clients) check_clients(checks, state);
     check_resolvers(checks, settings.dns);
     const bool has_dns = std::any_of(checks.begin(), checks.end(), [](const auto& check) {

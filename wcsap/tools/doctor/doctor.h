@@ -8,7 +8,8 @@ struct Check {
     enum class Result { ok, skipped, warning, fault };
 
     Result result = Result::ok;
-    /// Stable: "settings", "resolver", "resolver-tcp", "list", "store", "log", "clients", "saphost" or "outbound".
+    /// Stable: "settings", "resolver", "resolver-tcp", "list", "store", "log", "clients", "saphost", "outbound" or
+    /// "bogofilter".
     std::string topic;
     /// Which resolver, list, folder or host.
     std::string subject;
@@ -25,6 +26,9 @@ struct DoctorOptions {
     /// What callers pass as LDN. Empty: LocalName, else the machine's name.
     std::string local_name{};
 };
+
+/// What Bogofilter has learned; nothing if it is not in use.
+std::optional<Check> examine_bogofilter(const Settings& settings);
 
 /// Asks the network afresh, past the cache, so it can take several DNSTimeouts. Throws BadValue for a bad option.
 std::vector<Check> examine(const Service& service, const DoctorOptions& options = {});
