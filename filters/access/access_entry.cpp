@@ -125,6 +125,7 @@ void note_doubts(const AccessEntry& entry, int number, ListBuilder& builder) {
 void read_line(std::string_view line, int number, ListBuilder& builder) {
     const auto entry = AccessEntry::parse(line);
     note_doubts(entry, number, builder);
+    builder.mark_usable(entry.effect == Effect::filt || entry.effect == Effect::pass, false);
     builder.add(entry.pattern, number, name_of(entry.effect),
                 AccessEntry::scope_of(entry.subject, entry.owner, entry.needs_spf));
 }

@@ -27,7 +27,7 @@ struct AccessEntry {
     [[nodiscard]] std::string text() const;
     bool operator==(const AccessEntry&) const = default;
 
-    /// For List::load(). A match's value is the effect's name.
+    /// For List::open(). A match's value is the effect's name, and the list admits anyone if it has =filt or =pass.
     static const List::Format format;
     static std::string scope_of(Subject subject, std::string_view owner, bool needs_spf = false);
 };

@@ -15,6 +15,7 @@ AccessLists::AccessLists(const AccessSettings& settings, const std::string& pers
             // What recipients choose for themselves is not the postmaster's slip.
             if (!personal) list.give_notes(path, context, List::Misfits::told);
             files_.push_back({path.substr(path.rfind('/') + 1), list, personal});
+            if (path == settings.recipient_list) takes_any_recipient_ = list.admits_anyone();
         });
     };
     for (const auto& path : settings.access_lists) load(path, false);

@@ -25,6 +25,8 @@ public:
     AccessLists(const AccessSettings& settings, const std::string& personal_file, LoadContext& context);
 
     [[nodiscard]] bool empty() const { return files_.empty(); }
+    /// Whether RecipientList has a =filt or =pass entry.
+    [[nodiscard]] bool takes_any_recipient() const { return takes_any_recipient_; }
     /// The most specific entry of the site (no owner) or of one recipient.
     [[nodiscard]] std::optional<Hit> find(const IpAddress& client, std::string_view owner) const;
     [[nodiscard]] std::optional<Hit> find(AccessEntry::Subject subject, std::string_view text,
@@ -51,6 +53,7 @@ private:
                                      bool personal) const;
 
     std::vector<File> files_;
+    bool takes_any_recipient_ = false;
 };
 
 } // namespace wcsap

@@ -138,6 +138,9 @@ void ConditionParser::parse_equality(Comparison& comparison) {
         remark(complaint->text, complaint->level);
     comparison.values = {canonical_entry(value.text)};
     comparison.test = Equals{parse_template(comparison.values.front())};
+    if (comparison.negated && is_mailbox(field) && value.text.starts_with("*.") && !contains(value.text, "@"))
+        remark(format("*{0} leaves out the addresses at {1} itself; write *@{1} for those, or {0} for both",
+                      printable(value.text.substr(1)), printable(value.text.substr(2))));
 }
 
 void ConditionParser::parse_list(Comparison& comparison, bool favours) {
@@ -156,7 +159,18 @@ void ConditionParser::parse_list(Comparison& comparison, bool favours) {
     if (!scanner_.at_end() && fits(comparison.field, scanner_.peek_token()))
         scanner_.fail_expected(fits(comparison.field, first.text) ? "a comma between entries"
                                                                   : "a comma between entries, or in file NAME");
-    if (entries.size() > 1 || !looks_like_file_name(first.text)) return set_list(comparison, entries);
+    if (entries.size() > 1) return set_list(comparison, entries);
+    if (!looks_like_file_name(first.text)) {
+        if (comparison.negated && !comparison.field.is_ip_address())
+            context_.reviews.emplace_back([folder = lists_.folder(), name = first.text, place = scanner_.place()] {
+                if (contains(name, "/") || contains(name, "\\") || !FileStamp::of(resolve_path(folder, name)))
+                    return Strings{};
+                return Strings{
+                    format("{0}: {1} is taken for an entry; for the file of that name, write not in file {1}", place,
+                           printable(name))};
+            });
+        return set_list(comparison, entries);
+    }
     const auto path = lists_.path_of(first.text);
     const bool exists = context_.watch(path) || context_.draft_of(path) != nullptr;
     if (!exists && comparison.field.sought() == Sought::word) return set_list(comparison, entries);

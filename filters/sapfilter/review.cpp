@@ -2,6 +2,7 @@
 
 #include "filters/sapfilter/logic.h"
 #include "filters/sapfilter/tester.h"
+#include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 
 #include <algorithm>
@@ -32,7 +33,9 @@ public:
     /// A list that is written with `in` may be meant to name all who are welcome.
     enum class Lists { may_hold_anyone, as_they_are };
 
-    Trial(const Stranger& stranger, Lists lists) : stranger_(stranger), lists_(lists) {}
+    /// `our_domain`: the recipient's, if it is to be taken as known.
+    Trial(const Stranger& stranger, Lists lists, std::string our_domain = "")
+        : stranger_(stranger), lists_(lists), our_domain_(std::move(our_domain)) {}
 
     using Tester::test;
     Truth test(const Comparison& comparison) override {
@@ -46,8 +49,12 @@ private:
         if (comparison.is_hopeless ||
             (in != nullptr && !(in->list.admits_anyone() || (!in->favours && in->list.refuses_anyone()))))
             return false;
-        if (comparison.is_list && lists_ == Lists::may_hold_anyone) return true;
         const auto parameter = comparison.field.parameter;
+        if (parameter == Parameter::rcpt && !our_domain_.empty()) return false;
+        if (comparison.is_list && lists_ == Lists::may_hold_anyone) return true;
+        if (const auto* equals = std::get_if<Equals>(&comparison.test);
+            equals != nullptr && has_fields(equals->pattern))
+            return false;
         if (parameter == Parameter::ldn || parameter == Parameter::lip) return true;
         if (parameter != Parameter::rcpt || comparison.field.part == Field::Part::user) return false;
         // A domain may be all of ours; a user is only one.
@@ -66,7 +73,8 @@ private:
         case Parameter::cdn: return given(stranger_.host);
         case Parameter::hdn: return is_well_kept ? given(stranger_.host) : Value{Truth::no};
         case Parameter::from: return given(part_of(Mailbox::parse(stranger_.sender), field.part));
-        case Parameter::rcpt: return given(part_of({"lee", "our-site.invalid"}, field.part));
+        case Parameter::rcpt:
+            return given(part_of({"lee", our_domain_.empty() ? "our-site.invalid" : our_domain_}, field.part));
         case Parameter::ldn: return given("mx.our-site.invalid");
         case Parameter::lip: return given("198.18.99.99");
         case Parameter::state: return given("RCPT");
@@ -78,19 +86,44 @@ private:
 
     const Stranger& stranger_;
     Lists lists_;
+    std::string our_domain_;
 };
 
-bool is_for_all_ordinary(const Condition& condition, Truth wanted, Trial::Lists lists) {
-    return std::all_of(ordinary_senders.begin(), ordinary_senders.end(),
-                       [&](const auto& stranger) { return Trial(stranger, lists).test(condition) == wanted; });
+bool is_true_of_all(const Condition& condition, Trial::Lists lists, const std::string& our_domain = "") {
+    return std::all_of(ordinary_senders.begin(), ordinary_senders.end(), [&](const auto& stranger) {
+        return Trial(stranger, lists, our_domain).test(condition) == Truth::yes;
+    });
+}
+
+bool has_comparison(const Condition& condition, const std::function<bool(const Comparison&)>& is_wanted) {
+    return (condition.comparison && is_wanted(*condition.comparison)) ||
+           std::any_of(condition.parts.begin(), condition.parts.end(),
+                       [&](const auto& part) { return has_comparison(part, is_wanted); });
+}
+
+/// A recipients' domain that the condition names, and for which it is true of all ordinary mail. Empty if none.
+std::string closed_domain(const Condition& condition) {
+    std::string closed;
+    has_comparison(condition, [&](const Comparison& comparison) {
+        if (comparison.field.parameter != Parameter::rcpt || comparison.field.part == Field::Part::user) return false;
+        for (const auto& value : comparison.values) {
+            auto domain = value.substr(value.rfind('@') + 1);
+            if (domain.starts_with('.')) domain.erase(0, 1);
+            if (closed.empty() && parse_domain(domain) &&
+                is_true_of_all(condition, Trial::Lists::may_hold_anyone, domain))
+                closed = domain;
+        }
+        return !closed.empty();
+    });
+    return closed;
 }
 
 /// `%FROMDOMAIN% = ours or %IP% not in ours`: the narrow branch shows that the wide one was not meant to stand alone.
 bool has_swallowed_branch(const Condition& condition) {
     constexpr auto exactly = Trial::Lists::as_they_are;
-    return is_for_all_ordinary(condition, Truth::yes, exactly) &&
+    return is_true_of_all(condition, exactly) &&
            std::any_of(condition.parts.begin(), condition.parts.end(),
-                       [](const auto& branch) { return !is_for_all_ordinary(branch, Truth::yes, exactly); });
+                       [](const auto& branch) { return !is_true_of_all(branch, exactly); });
 }
 
 bool decides(const Rule& rule) { return rule.response.action != Action::none; }
@@ -129,13 +162,25 @@ std::optional<std::string> remark_on_breadth(const Rule& rule) {
         return format("one side of the or is true of nearly everyone, so this rule {} them whatever the other says; "
                       "write and, or two rules if that is meant",
                       effect_of(rule));
+    const bool refuses = rule.response.action == Action::reject || rule.response.action == Action::defer;
+    if (const auto domain = refuses ? closed_domain(rule.condition) : ""; !domain.empty())
+        return format(
+            "this rule {0} ordinary mail for all of {1}; look for a wrong sign, or put @{1} =nak in RecipientList "
+            "if that is meant",
+            effect_of(rule), domain);
     return std::nullopt;
 }
 
 } // namespace
 
 bool matches_all_ordinary_mail(const Rule& rule) {
-    return is_for_all_ordinary(rule.condition, Truth::yes, Trial::Lists::may_hold_anyone);
+    // A site that takes mail only from a list says so with not in. Beside a != on the sender, that is less likely.
+    const bool has_inequality = has_comparison(rule.condition, [](const Comparison& comparison) {
+        return comparison.negated && !comparison.is_list && comparison.field.parameter == Parameter::from &&
+               !comparison.values.empty() && !comparison.values.front().empty() &&
+               comparison.field.part != Field::Part::spf;
+    });
+    return is_true_of_all(rule.condition, has_inequality ? Trial::Lists::as_they_are : Trial::Lists::may_hold_anyone);
 }
 
 Strings review(const std::vector<Rule>& rules, const std::string& path) {

@@ -11,6 +11,7 @@ class RuleLists {
 public:
     explicit RuleLists(std::string folder) : folder_(std::move(folder)) {}
 
+    [[nodiscard]] const std::string& folder() const { return folder_; }
     [[nodiscard]] std::string path_of(std::string_view name) const { return resolve_path(folder_, name); }
     /// Throws ConfigError.
     const List& open(const std::string& path, Sought sought, LoadContext& context);

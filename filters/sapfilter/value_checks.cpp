@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/core/parameter_aliases.h"
 
 #include <algorithm>
 
@@ -14,16 +15,13 @@ std::string_view without_signs(std::string_view value) {
 }
 
 std::string suggest_field(std::string_view wrong) {
-    for (const auto& [names, field] : {std::pair{"TO RCPTTO RECIPIENT", "RCPT"},
-                                       {"TODOMAIN RECIPIENTDOMAIN", "RCPTDOMAIN"},
-                                       {"TOUSER", "RCPTUSER"},
-                                       {"HELO EHLO HELONAME", "CDN"},
-                                       {"SENDER MAILFROM", "FROM"},
-                                       {"DOMAIN SENDERDOMAIN", "FROMDOMAIN"},
-                                       {"CLIENT CLIENTIP", "IP"},
-                                       {"HOST HOSTNAME PTR RDNS CLIENTNAME", "HDN"}})
-        for (const auto name : tokens(names))
-            if (iequals(name, wrong)) return format("; did you mean {}?", field);
+    const auto name = uppercase(wrong);
+    for (const std::string_view part : {"", "DOMAIN", "USER"}) {
+        const auto meant =
+            name.ends_with(part) ? parameter_meant_by(name.substr(0, name.size() - part.size())) : std::nullopt;
+        if (meant && Field::find(format("{}{}", name_of(*meant), part)))
+            return format("; did you mean {}{}?", name_of(*meant), part);
+    }
     return suggest(wrong, Field::names());
 }
 
@@ -55,7 +53,8 @@ bool is_pattern(std::string_view value) { return contains(value, "*") || contain
 bool looks_like_file_name(std::string_view value) {
     const auto dot = value.rfind('.');
     if (dot == std::string_view::npos || dot == 0 || contains(value, "@") || is_pattern(value)) return false;
-    constexpr std::array endings{".txt", ".csv", ".tsv", ".lst", ".list", ".json", ".jsonl", ".conf", ".dat", ".cidr"};
+    constexpr std::array endings{".txt",  ".csv", ".tsv",  ".lst", ".list", ".json", ".jsonl",
+                                 ".conf", ".dat", ".cidr", ".db",  ".ini",  ".cfg",  ".pcre"};
     return std::any_of(endings.begin(), endings.end(),
                        [&](const auto* ending) { return iequals(value.substr(dot), ending); });
 }

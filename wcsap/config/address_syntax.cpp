@@ -169,7 +169,8 @@ std::optional<SizeDoubt> doubt_about_size(std::string_view text) {
     const bool is_unrouted = v6 ? range->first.bytes()[0] >= 0x40 || range->last.bytes()[0] < 0x20
                                 : range->first.bytes()[0] >= 224 || range->first.is_loopback() ||
                                       (range->first.bytes()[0] == 10 && range->last.bytes()[0] == 10);
-    if (is_unrouted || (!looks_mistyped && length >= (v6 ? 16 : 8))) return std::nullopt;
+    const bool is_network = networks_in(*range).size() == 1;
+    if (is_unrouted || (!looks_mistyped && is_network && length >= (v6 ? 16 : 8))) return std::nullopt;
     const auto share = length == 0 ? std::string("all") : format("1/{:.0f} of all", std::exp2(length));
     return SizeDoubt{format("{} covers {} to {}, {} IPv{} addresses; one site's network is usually a /{}",
                             excerpt(text), range->first.text(), range->last.text(), share, v6 ? 6 : 4, v6 ? 48 : 24),

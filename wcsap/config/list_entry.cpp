@@ -141,6 +141,11 @@ std::string entry_as_meant(std::string_view text, Sought sought) {
 
 std::optional<ListNote> complaint_about(std::string_view entry, Shape shape, Sought sought) {
     if (sought == Sought::anything || shape == Shape::nothing || shape == Shape::wildcards) return std::nullopt;
+    if (sought != Sought::word && (entry.starts_with(".*") || contains(entry, "\\.")))
+        return ListNote{ListNote::Level::warning, 0,
+                        format("{} looks like a regular expression; here the wildcards are * and ?, and an "
+                               "expression goes between slashes in a file, or after matches in a rule",
+                               excerpt(entry))};
     if (shape == Shape::mailbox) return complaint_about_mailbox(entry, sought);
     if (sought == Sought::word) return std::nullopt;
     if (shape == Shape::addresses || shape == Shape::first_parts) {
@@ -156,11 +161,6 @@ std::optional<ListNote> complaint_about(std::string_view entry, Shape shape, Sou
                                excerpt(entry))};
     }
     if (shape == Shape::word) return complaint_about_word(entry, sought);
-    if (entry.starts_with(".*") || contains(entry, "\\."))
-        return ListNote{ListNote::Level::warning, 0,
-                        format("{} looks like a regular expression; here the wildcards are * and ?, and an "
-                               "expression goes between slashes in a file, or after matches in a rule",
-                               excerpt(entry))};
     if (shape == Shape::name || (sought == Sought::helo && !contains(entry, "/"))) return std::nullopt;
     return ListNote{ListNote::Level::warning, 0,
                     format("{} is not {}, and never matches; write it as {}example.net", excerpt(entry),

@@ -2,31 +2,14 @@
 
 #include "wcsap/config/table.h"
 #include "wcsap/core/format.h"
-#include "wcsap/core/request.h"
-
-#include <array>
+#include "wcsap/core/parameter_aliases.h"
 
 namespace wcsap::cli {
-namespace {
-
-/// What SMTP, Postfix and Exim call our parameters.
-constexpr auto other_names = std::to_array<std::pair<Parameter, std::string_view>>({
-    {Parameter::ip, "CIP CLIENT CLIENTIP ADDR ADDRESS CLIENTADDRESS SENDERHOSTADDRESS"},
-    {Parameter::cdn, "HELO EHLO HELONAME SENDERHELONAME"},
-    {Parameter::from, "SENDER MAIL MAILFROM MFROM RETURNPATH SENDERADDRESS"},
-    {Parameter::rcpt, "TO RCPTTO RECIPIENT"},
-    {Parameter::hdn, "HOST HOSTNAME PTR RDNS CLIENTNAME SENDERHOSTNAME"},
-    {Parameter::relay, "AUTH"},
-});
-
-} // namespace
 
 std::string hint_for_name(std::string_view name) {
     auto letters = uppercase(name);
     std::erase_if(letters, [](char c) { return !is_letter(c); });
-    for (const auto& [parameter, names] : other_names)
-        for (const auto other : tokens(names))
-            if (other == letters) return format("; did you mean {}?", name_of(parameter));
+    if (const auto parameter = parameter_meant_by(letters)) return format("; did you mean {}?", name_of(*parameter));
     if (const auto* row = find_setting(name)) return format("; {0} is a setting: write --set {0}=VALUE", row->key);
     if (letters == "CONFIG" || letters == "INI") return "; write --config FILE";
     return suggest(name, parameter_names());

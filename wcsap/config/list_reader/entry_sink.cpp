@@ -28,12 +28,12 @@ std::string undressed(std::string_view word) {
     return contains(word, "[.]") ? ireplace(word, "[.]", ".") : std::string(word);
 }
 
-bool matches_everyone(const Expression& expression, Sought sought) {
+template <class Test> bool matches_everyone(Sought sought, Test matches) {
     const bool of_mailboxes = sought == Sought::sender || sought == Sought::recipient;
     const auto samples = sought == Sought::address ? std::array{"198.18.7.44", "203.0.113.9"}
                          : of_mailboxes            ? std::array{"kim@wharf.example", "j.doe7@quiz.test"}
                                                    : std::array{"wharf.example", "mx7.quiz.test"};
-    return std::all_of(samples.begin(), samples.end(), [&](const auto* text) { return expression.is_found_in(text); });
+    return std::all_of(samples.begin(), samples.end(), matches);
 }
 
 } // namespace
@@ -41,8 +41,10 @@ bool matches_everyone(const Expression& expression, Sought sought) {
 void EntrySink::add(std::string_view word, LineAction action, Names names) {
     const auto entry = undressed(word);
     const auto shape = shape_of(entry);
-    if (shape == Shape::wildcards)
-        return warn(format("{} would match nearly everyone, and is skipped; a pattern needs a letter or a digit, and "
+    if (shape == Shape::wildcards || (entry.starts_with('*') && matches_everyone(sought_, [&](auto sample) {
+                                          return wildcard_match(entry, sample);
+                                      })))
+        return warn(format("{} would match nearly everyone, and is skipped; a pattern needs more letters, and "
                            "a comment begins with #",
                            excerpt(entry)));
     if (shape == Shape::nothing || is_decoration(entry)) return;
@@ -71,7 +73,8 @@ std::size_t EntrySink::end_of_entries(const Strings& words, std::size_t start) c
         const bool is_action = i > start && words[i] == uppercase(words[i]) && action_in(words[i]) != LineAction::none;
         if (sought_ == Sought::word || is_action) return !is_action;
         if (shape == Shape::first_parts)
-            return i == 0 && (words.size() == 1 || !(is_digit(words[1].front()) || looks_like_entry(words[1])));
+            return i == 0 &&
+                   (words.size() == 1 || !(is_digit(words[1].front()) || looks_like_entry(undressed(words[1]))));
         // Clients greet with single words too: localhost, ylmf-pc, or a whole line of such.
         return iequals(words[i], "localhost") ||
                (sought_ == Sought::helo && shape == Shape::word &&
@@ -89,19 +92,31 @@ void EntrySink::add_words(const Strings& words, LineAction action) {
     if (is_decoration(words.front()) && words.front() == words.back())
         return warn(
             format("{} is taken for a heading, and is skipped; a comment begins with #", excerpt(text_from(words, 0))));
-    const auto end = end_of_entries(words, 0);
+    // As in Exim's files: `example.net: text`.
+    if (const auto key = std::string_view(words.front()).substr(0, words.front().size() - 1);
+        words.front().ends_with(':') && !looks_like_entry(words.front()) && looks_like_entry(key))
+        return add(key, action == LineAction::none ? action_after(words, 1) : action);
+    auto end = end_of_entries(words, 0);
     if (end == 0) return add_after_prose(words, action);
     if (action == LineAction::none) action = action_after(words, end);
     // A hosts file sends each name that it blocks to one of these.
     const bool is_hosts_line = end > 1 && (words.front() == "0.0.0.0" || words.front() == "127.0.0.1") &&
                                shape_of(words[1]) == Shape::name && sought_ != Sought::address;
+    // In `bad.example example.net lookalike`, the reason begins with a name.
+    if (end > 1 && end < words.size() && action == LineAction::none && !is_hosts_line && sought_ != Sought::helo &&
+        shape_of(words[end]) == Shape::word && shape_of(words[end - 1]) != Shape::addresses &&
+        shape_of(words[end - 2]) != Shape::wildcards && (end == 2 || end + 1 < words.size()))
+        --end;
     for (std::size_t i = is_hosts_line ? 1 : 0; i < end; ++i) add(words[i], action);
     for (std::size_t i = end; i < words.size() && action == LineAction::none; ++i) pass_over(words[i]);
 }
 
 LineAction EntrySink::action_after(const Strings& words, std::size_t end) {
     const auto action = action_in(text_from(words, end));
-    if (action != LineAction::none || end == words.size() || action_majority_ <= 0) return action;
+    if (action != LineAction::none || end == words.size()) return action;
+    for (auto i = end; i < words.size(); ++i)
+        if ((words[i] == "OK" || words[i] == "(OK)") && !iequals(words[i - 1], "not")) return LineAction::allow;
+    if (action_majority_ <= 0) return action;
     // Postfix takes a number for OK, and any other word for a class of restrictions.
     const bool stands_alone = end + 1 == words.size() && action_majority_ > 1;
     if (stands_alone && all_digits(words[end])) return LineAction::allow;
@@ -148,7 +163,8 @@ bool EntrySink::add_expression(std::string_view text) {
     const auto action = action_in(content_of(text.substr(slashed->written_length)));
     const auto shown = excerpt(text.substr(0, slashed->written_length));
     try {
-        if (matches_everyone(Expression(slashed->text), sought_)) {
+        if (const Expression expression(slashed->text);
+            matches_everyone(sought_, [&](auto sample) { return expression.is_found_in(sample); })) {
             warn(format("{} would match nearly everyone, and is skipped; write a rule for that", shown));
             return true;
         }

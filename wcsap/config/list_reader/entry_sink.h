@@ -22,6 +22,7 @@ public:
 
     [[nodiscard]] bool are_all_entries(const Strings& words) const { return end_of_entries(words, 0) == words.size(); }
     [[nodiscard]] bool has_entries() const { return has_entries_; }
+    [[nodiscard]] bool has_mostly_actions() const { return action_majority_ > 0; }
     void warn(std::string text) { builder_.note({ListNote::Level::warning, line, std::move(text)}); }
     void remark(std::string text) { builder_.note({ListNote::Level::remark, line, std::move(text)}); }
 

@@ -145,14 +145,20 @@ private:
         const auto rest = trim(text.substr(gap));
         const auto action = action_in(rest);
         if (action == LineAction::none || key.find_first_of(",;|") != std::string::npos) return false;
-        const auto first_word = tokens(rest).front();
-        if (!looks_like_entry(key) && (first_word != uppercase(first_word) || all_digits(first_word)) &&
-            (takes_words() || first_word != rest))
-            return false;
+        if (!looks_like_entry(key) && !is_key_word(key, rest)) return false;
         // A Postfix table gives 10.0.0.0/8 as 10.
         if (all_digits(key) && sought_ != Sought::word) key += '.';
         sink_.add(key, action, Names::with_all_below);
         return true;
+    }
+
+    /// Tells `cn REJECT` and `10 550 No` from `Spamhaus DROP list` and `top 500 spammers`.
+    [[nodiscard]] bool is_key_word(const std::string& word, std::string_view rest) const {
+        const auto action = tokens(rest).front();
+        if (action == rest) return action == uppercase(action) || !takes_words();
+        if (word != lowercase(word) || action != uppercase(action)) return false;
+        return !all_digits(action) || word.size() <= 2 || sink_.has_mostly_actions() ||
+               shape_of(word) == Shape::first_parts;
     }
 
     void read_free_line(std::string_view text) {
@@ -201,9 +207,14 @@ private:
         const auto [known, is_new] = tables_.try_emplace(delimiter, Table{delimiter});
         if (!is_new) return known->second;
         const auto rows = sample(delimiter, cells);
+        if (std::none_of(rows.begin(), rows.end(), [&](const auto& row) { return is_table_row(row); }))
+            return known->second;
         std::map<std::size_t, std::size_t> rows_of_width;
-        for (const auto& row : rows)
-            if (is_table_row(row) && 2 * ++rows_of_width[row.size()] >= rows.size()) known->second.width = row.size();
+        for (const auto& row : rows) {
+            const bool has_gap = std::find(row.begin(), row.end() - 1, "") != row.end() - 1;
+            if ((has_gap || is_table_row(row)) && 2 * ++rows_of_width[row.size()] >= rows.size())
+                known->second.width = row.size();
+        }
         return known->second;
     }
 
@@ -217,7 +228,9 @@ private:
             if (i == table.columns->entry) continue;
             if (!table.is_declared) sink_.pass_over(cells[i]);
             const bool is_action_column = i < table.names.size() && names_actions(table.names[i]);
-            const auto said = is_action_column || !contains(cells[i], " ") ? action_in(cells[i]) : LineAction::none;
+            const auto said = is_action_column || !contains(cells[i], " ") || cells[i].starts_with("OK")
+                                  ? action_in(cells[i])
+                                  : LineAction::none;
             if (said == LineAction::allow || (action == LineAction::none && (is_action_column || !table.is_declared)))
                 action = said;
         }
