@@ -7,7 +7,7 @@
 #include <cdb.h>
 #include <fcntl.h>
 #include <sys/file.h>
-#include <thread>
+
 #include <unistd.h>
 #include <unordered_map>
 
@@ -99,12 +99,6 @@ bool write_index(const std::string& path, const KeyValues& rows) {
     return false;
 }
 
-/// File times tick coarsely: a second edit within one tick would leave the stamp as it is.
-void wait_out_time_tick(const FileStamp& stamp) {
-    const auto age = std::chrono::system_clock::now().time_since_epoch() - std::chrono::nanoseconds(stamp.changed_ns);
-    if (age >= 0ms && age < 20ms) std::this_thread::sleep_for(20ms - age);
-}
-
 } // namespace
 
 void KeyValues::add(std::string_view key, std::string_view value) {
@@ -140,7 +134,7 @@ std::shared_ptr<const ListIndex> ListIndex::of_file(const std::string& path, std
     const FileDescriptor lock(open((index_path + ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0660));
     const int lock_error = lock && flock(lock.get(), LOCK_EX) == 0 ? 0 : errno;
     if (auto index = DiskIndex::open_current(index_path, source)) return index;
-    wait_out_time_tick(*stamp);
+    stamp->wait_out_time_tick();
     const auto errors_before = context.errors.size();
     auto rows = read_rows();
     // An index would hide the errors from the next reader.

@@ -49,6 +49,15 @@ void SmtpClient::hang_up(const Strings& commands) {
     status_ = LinkStatus::closed;
 }
 
+std::string SmtpClient::start_checked_tls(const std::string& host, const TlsFiles& files, Millis patience) {
+    auto fault = status_ == LinkStatus::ok ? stream_.value().start_checked_tls(host, files, deadline_in(patience))
+                                           : "the connection is closed";
+    if (fault.empty()) return fault;
+    status_ = LinkStatus::tls_failed;
+    stream_.reset();
+    return fault;
+}
+
 LinkStatus SmtpClient::start_tls(const std::string& server_name, Millis patience) {
     if (status_ != LinkStatus::ok) return LinkStatus::closed;
     status_ = stream_.value().start_client_tls(server_name, deadline_in(patience));

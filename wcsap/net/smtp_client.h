@@ -18,16 +18,18 @@ public:
     void hang_up(const Strings& commands) override;
     LinkStatus start_tls(const std::string& server_name, Millis patience) override;
 
+    /// As start_tls(), for a server whose certificate must be trusted. Gives the cause of a failure, or nothing.
+    std::string start_checked_tls(const std::string& host, const TlsFiles& files, Millis patience);
     /// Sends part of a message, as it goes on the wire.
     LinkStatus send_data(std::string_view bytes, Millis patience);
     /// Nothing has gone wrong, and the server has said nothing unasked, such as a 421.
     [[nodiscard]] bool is_sound() const;
     /// Why a command could not be sent; empty if all were.
     [[nodiscard]] std::string_view sending_fault() const { return sending_fault_; }
-    /// Not after hang_up().
-    [[nodiscard]] const Stream& stream() const { return stream_.value(); }
 
 private:
+    /// Not after hang_up().
+    [[nodiscard]] const Stream& stream() const { return stream_.value(); }
     void send(const Strings& commands, Deadline deadline);
     SmtpReply read_reply(Deadline deadline);
 

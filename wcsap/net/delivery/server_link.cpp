@@ -1,7 +1,6 @@
 #include "wcsap/net/delivery/server_link.h"
 
 #include "wcsap/core/format.h"
-#include "wcsap/net/delivery/certificate.h"
 #include "wcsap/net/delivery/dot_stuffer.h"
 #include "wcsap/net/host_connection.h"
 
@@ -136,12 +135,14 @@ bool ServerLink::greet(const std::string& name) {
 
 bool ServerLink::secure() {
     const auto& host = server_.value().host;
-    if (!exchange("STARTTLS").positive() || connection_->start_tls(host, patience()) != LinkStatus::ok)
-        return give_up("STARTTLS failed");
-    if (settings_.gateway.forward_tls == ForwardTls::verify)
-        if (const auto fault = certificate_fault(connection_->stream(), host, settings_.gateway.forward_authorities);
-            !fault.empty())
-            return give_up("its certificate is not trusted: " + fault);
+    if (!exchange("STARTTLS").positive()) return give_up("STARTTLS failed");
+    if (settings_.gateway.forward_tls != ForwardTls::verify) {
+        if (connection_->start_tls(host, patience()) != LinkStatus::ok) return give_up("STARTTLS failed");
+    } else if (const auto fault =
+                   connection_->start_checked_tls(host, {settings_.gateway.forward_authorities}, patience());
+               !fault.empty()) {
+        return give_up(fault);
+    }
     return greet(own_host_name(settings_));
 }
 
