@@ -204,8 +204,11 @@ TEST_CASE("lists of networks, as they are published") {
          {"192.0.2.1\nmail.example.net", "192.0.2.1", "", "list.txt:2: \"mail.example.net\" is a name"},
          {"192.0.2.50 - 192.0.2.1", "", inside, "not a range"},
          {"deny 192.0.2.0/24;\nallow 192.0.2.25;", "192.0.2.1", "192.0.2.25"}});
-    CHECK(contains(test::error_of([] { ReadList("[\n  {\n    \"ip\": \"192.0.2.1\"\n  }\n]", Sought::address); }),
-                   "list.txt:2: JSON"));
+    check_lists(
+        Sought::address,
+        {{"[\n  {\n    \"by\": \"192.0.2.9\",\n    \"ip\": \"192.0.2.1\"\n  },\n  {\n    \"ip\": \"::1\"\n  }\n]",
+          "192.0.2.1 ::1", "192.0.2.9"},
+         {"{\n  \"networks\": [\n    {\n \"ip\": \"::1\"\n }\n ]\n}", "", "::1", "holds no entry"}});
 }
 
 TEST_CASE("a line of a Postfix table never takes the opposite action") {

@@ -14,18 +14,6 @@ bool reaches_listener(const HostPort& server, const Endpoint& listen) {
     return *address == listen.address || (listens_everywhere && address->is_loopback());
 }
 
-bool takes_any_recipient(const Engine& engine) {
-    const auto& path = engine.settings().access.recipient_list;
-    LoadContext context{.drafts = engine.loaded().drafts};
-    bool found = false;
-    for_each_line(context.read_text(path, max_list_file_size), path, [&](std::string_view line, int /*number*/) {
-        if (found || without_comment(line).empty()) return;
-        const auto effect = AccessEntry::parse(without_comment(line)).effect;
-        found = effect == AccessEntry::Effect::filt || effect == AccessEntry::Effect::pass;
-    });
-    return found;
-}
-
 } // namespace
 
 void require_gateway_settings(const Settings& settings, const Endpoint& listen) {
@@ -42,7 +30,7 @@ void require_gateway_settings(const Settings& settings, const Endpoint& listen) 
 
 void require_working_gateway(const Engine& engine, const Endpoint& listen) {
     require_gateway_settings(engine.settings(), listen);
-    if (!takes_any_recipient(engine))
+    if (!engine.access().takes_any_recipient())
         throw ConfigError(format("{}: RecipientList has no line such as `@example.org =filt`, so the gateway would "
                                  "refuse all mail",
                                  engine.settings().access.recipient_list));

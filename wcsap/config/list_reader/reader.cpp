@@ -56,7 +56,7 @@ private:
         const bool may_continue = std::exchange(in_action_text_, false) && is_blank(written.front());
         if (is_in_condition(text)) return;
         if (text.starts_with('/') && sink_.add_expression(text)) return;
-        if (looks_like_json(text)) return read_json(text);
+        if (looks_like_json(text)) return read_json(whole_object(text));
         if (!may_continue && !header_ && span_of<is_lone_entry_byte>(text) == text.size()) return read_lone_word(text);
         if (header_ && read_under_header(written)) return;
         const auto content = content_of(text);
@@ -98,10 +98,21 @@ private:
         return conditions_ > 0;
     }
 
+    /// An object that is laid out over several lines, from its opening brace on.
+    std::string whole_object(std::string_view first) {
+        std::string text(first);
+        for (int depth = first.ends_with('{') ? 1 : 0; depth > 0;) {
+            const auto record = records_.next();
+            if (!record) break;
+            const auto line = trim(record->text);
+            depth += (line.ends_with('{') ? 1 : 0) - (line.starts_with('}') ? 1 : 0);
+            text += line;
+        }
+        return text;
+    }
+
     void read_json(std::string_view text) {
         const auto rows = rows_in_json(text);
-        if (!rows && text.size() <= 2)
-            throw BadValue("JSON must have each object on one line; `jq -c '.[]'` rewrites an array that way");
         if (!rows) return sink_.warn("this line is not whole JSON, and is skipped; was the file cut off?");
         for (const auto& [names, cells] : *rows) {
             auto& columns = json_columns_[names];
@@ -155,6 +166,7 @@ private:
     /// Tells `cn REJECT` and `10 550 No` from `Spamhaus DROP list` and `top 500 spammers`.
     [[nodiscard]] bool is_key_word(const std::string& word, std::string_view rest) const {
         const auto action = tokens(rest).front();
+        if (word.ends_with(':')) return false;
         if (action == rest) return action == uppercase(action) || !takes_words();
         if (word != lowercase(word) || action != uppercase(action)) return false;
         return !all_digits(action) || word.size() <= 2 || sink_.has_mostly_actions() ||
