@@ -9,6 +9,7 @@ from harness.site import SOURCE, WCSAP, run
 from harness.smtp import certificate
 
 PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/*.md"))]
+BUILDS_ON = {"digest.md": "gateway.md"}  # These pages say that they begin where the other's first example ends.
 RULE = r"(Accept|Reject|Defer|Quarantine|Score|Skip|Reason)\b"
 ACCESS_ENTRY = r"(allow|trust|block|quarantine) +(client|sender) |\S+ +=(filt|pass|nak)\b"
 
@@ -31,7 +32,7 @@ def with_lines(settings, lines):
     return [line for line in settings if (line.split() or [""])[0] not in keys] + lines
 
 
-def assert_no_remark(site, settings, example):
+def remarks_on(site, settings, example=()):
     """Supplies the files that the example names, and checks."""
     stand_ins = {"Certificate": certificate()[0], "Key": certificate()[1], "RecipientList": site.write("ours.txt", "@example.org =filt\n"),
                  "Users": site.write("users.txt", "ann:{PLAIN}long enough\n"), "ContentRules": site.write("content.txt", "junk lottery\n"),
@@ -40,12 +41,12 @@ def assert_no_remark(site, settings, example):
     for key, path in stand_ins.items():
         text = re.sub(rf"(?m)^(\w*{key}) +\S+$", rf"\1 {path}", text)
     site.write("wcsap.ini", re.sub(r"(?<==)[\w.-]+\.(pem|key)\b", str(certificate()[0]), text))
-    for line in text.splitlines() + (site.folder / "wcsapfilter.txt").read_text().splitlines() + example:
+    for line in text.splitlines() + (site.folder / "wcsapfilter.txt").read_text().splitlines() + list(example):
         for field, name in re.findall(r"(?:(%\w+%)(?: not)? in file|^AccessList|^\w*(?:List|File)(?= )) +([\w.-]+)", line):
             if not (site.folder / name).exists():
                 site.write(name, "" if not field else "192.0.2.7\n" if "IP" in field else "partner.example\n")
     result = site.tool("check-config")
-    assert (result.status, result.stderr) == (0, ""), example
+    return result.stderr or ("" if result.status == 0 else f"exit status {result.status}")
 
 
 @pytest.fixture
@@ -58,15 +59,17 @@ def shipped(site):
 @pytest.mark.parametrize("profile", sorted(path.name for path in SOURCE.glob("wcsap*.ini")))
 def test_the_shipped_files_with_and_without_their_suggestions(site, shipped, profile):
     lines = (SOURCE / profile).read_text().splitlines()
-    assert_no_remark(site, lines, [])
+    assert remarks_on(site, lines) == ""
     site.rules(re.sub(rf"(?m)^;(?={RULE})", "", (SOURCE / "wcsapfilter.txt").read_text()))
-    assert_no_remark(site, [line[1:] if line[:1] == ";" and line[1:].split(" ")[0] in setting_keys() else line for line in lines], [])
+    assert remarks_on(site, [line[1:] if line[:1] == ";" and line[1:].split(" ")[0] in setting_keys() else line for line in lines]) == ""
 
 
 def test_the_examples_in_the_docs(site, shipped):
     checked = {"settings": 0, "rules": 0, "access": 0}
+    faults = []
     for page in PAGES:
-        settings = shipped  # An example may build on those above it.
+        # An example may build on those above it.
+        settings = with_lines(shipped, next(examples(page.with_name(BUILDS_ON[page.name])))) if page.name in BUILDS_ON else shipped
         for lines in examples(page):
             for path in SOURCE.glob("wcsap*.txt"):
                 shutil.copy(path, site.folder)
@@ -80,6 +83,8 @@ def test_the_examples_in_the_docs(site, shipped):
                 site.write("wcsapaccess.txt", "\n".join(lines))
             else:
                 continue
-            assert_no_remark(site, settings, [page.name, *lines])
+            if said := remarks_on(site, settings, lines):
+                faults.append(f"{page.name}: {lines[0]}\n{said}")
             checked[kind] += 1
+    assert not faults, "".join(faults)
     assert min(checked.values()) >= 2, checked
