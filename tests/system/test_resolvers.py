@@ -7,7 +7,7 @@ import pytest
 from harness.dns import DnsServer
 from harness.process import Daemon, PolicyClient
 from harness.servers import Redis
-from harness.site import run
+from harness.site import WCSAP, run
 from harness.smtp import MailServer
 
 LISTED = "550 5.7.1 Rejected by WCSAP RBL"
@@ -143,6 +143,9 @@ def test_the_gateway_finds_its_server_in_a_search_domain(site, dns, running):
     running(daemon)
     sent = run(["swaks", "--server", "127.0.0.1:2525", "--from", "a@example.com", "--to", "ann@example.net", "--quit-after", "RCPT"])
     assert sent.status == 0 and "RCPT TO:<ann@example.net>" in server.commands, sent.stdout
+    doctor = [WCSAP, "doctor", "--config", site.config]
+    assert "its address is 198.51.100.30" in run(under(site, "search corp.example\n", doctor)).stdout
+    assert "no address is found for this name" in run(under(site, "search other.example\n", doctor)).stdout
 
 
 @pytest.mark.parametrize("host, first_domain, found", [("redis", None, True), ("redis.dc1", None, True), ("redis", "SERVFAIL", False)])
