@@ -8,7 +8,7 @@ from harness.digest import URL, Letter
 from harness.gateway import sink  # noqa: F401
 from harness.network import free_port
 from harness.site import WCSAP, recipe
-from harness.web import BOB, CAROL, MARKUP, Web, spool
+from harness.web import BOB, CAROL, MARKUP, Visitor, Web, spool
 
 DAVE = "dave@example.org"  # He has no account.
 DAY = 86400
@@ -223,6 +223,15 @@ def test_bad_settings_are_named_by_check_config_and_by_the_command(site, change,
     for command in ("check-config", "digest"):
         done = site.tool(command)
         assert done.status == 78 and cause in done.stderr and "wcsap.ini:" in done.stderr, command
+
+
+def test_what_root_has_sent_can_be_used_by_the_daemons_user(running, site, sink, web):
+    spool(site)
+    site.set(RunAsUser="nobody")
+    subprocess.run(["chown", "-R", "nobody", site.folder / "data", site.folder / "state"], check=True)
+    assert site.tool("digest").status == 0
+    running(web)
+    assert "Release" in Visitor().get(Letter.of(sink.deliveries[0]).links[0]).text
 
 
 def test_a_slip_in_them_does_not_stop_the_daemon(running, site, web):

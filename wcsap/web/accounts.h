@@ -2,9 +2,9 @@
 
 #include "wcsap/core/text.h"
 
-#include <compare>
 #include <functional>
 #include <set>
+#include <tuple>
 
 namespace wcsap::web {
 
@@ -24,7 +24,9 @@ struct Alias {
     std::string account;
     std::string address;
 
-    auto operator<=>(const Alias&) const = default;
+    bool operator<(const Alias& other) const {
+        return std::tie(account, address) < std::tie(other.account, other.address);
+    }
 };
 
 /// The one spelling of a name. Throws BadValue.

@@ -4,6 +4,7 @@
 #include "wcsap/net/system.h"
 #include "wcsap/web/digest/choices.h"
 #include "wcsap/web/digest/links.h"
+#include "wcsap/web/durable_file.h"
 #include "wcsap/web/owners.h"
 #include "wcsap/web/pages/mail_actions.h"
 #include "wcsap/web/pages/pages.h"
@@ -100,6 +101,9 @@ HttpReply release_by_link(Visit& visit) {
             text += format(" From now on, {} is allowed.", list_sender(visit, held, "allow", who));
     } catch (const BadValue& fault) {
         text += format(" The sender was not allowed: {}.", fault.what());
+    } catch (const WriteError& fault) {
+        visit.site.runtime.warn(format("web: {}", fault.what()));
+        text += " The sender was not allowed, because of a fault on our side.";
     }
     return last_word(visit, "Released", text);
 }
