@@ -49,10 +49,11 @@ def test_refusals_and_our_headers(behind, running, site, kind):
     daemon, server = behind(kind, AttachmentAction="reject")
     running(daemon)
     with greeted(server, "192.0.2.66") as client:
-        assert client.send() == site.reply(IP="192.0.2.66")
+        # Sendmail puts the address into a reply to RCPT.
+        assert client.send().replace(f"<{BOB}>... ", "") == site.reply(IP="192.0.2.66")
     with greeted(server) as client:
         assert client.send(RISKY) == '550 5.7.1 Rejected by WCSAP ATTACHMENT: "a.exe" is a .exe file'
-        assert client.envelope(to=[DAVE, BOB])[0] == "550 5.7.1 Rejected by WCSAP FLT: 100% wrong"
+        assert client.envelope(to=[DAVE, BOB])[0].endswith(" Rejected by WCSAP FLT: 100% wrong")
         queue_id = re.search(r"queued as (\w+)|(\w+) Message accepted", client.data(stuffed(PLAIN)))
     [message] = server.wait_for_messages()
     assert re.search(rb"^Received-SPF: pass .*^Received: from out.example.net", message, re.S | re.M)
@@ -111,7 +112,7 @@ def test_postfix_tells_of_a_login_and_releases_at_a_port_of_its_own(behind, runn
     running(daemon)
     with greeted(server, "192.0.2.66") as client:
         assert client.send().startswith("550 5.7.23")
-        assert client.say("XCLIENT LOGIN=ann").startswith("220") and client.hello()
+        assert client.say("RSET") and client.say("XCLIENT LOGIN=ann").startswith("220") and client.hello()
         assert client.send().startswith("250") and client.send(RISKY, to=[CAROL]).startswith("250")
     server.wait_for_messages()
     assert daemon.quarantine("release", daemon.held()[0][0]).status == 0

@@ -123,7 +123,23 @@ class Sink(MailServer):
         return [delivery.recipients for delivery in self.deliveries]
 
 
-class Gateway(Daemon):
+class Holder(Daemon):
+    """A daemon with a quarantine, on `site`."""
+
+    def quarantine(self, *words):
+        return self.site.tool("quarantine", *words)
+
+    def held(self, *options):
+        """The rows of `list`: id, time, sender, recipients, test, subject."""
+        listed = self.quarantine("list", *options)
+        assert listed.status == 0, listed.stderr
+        return [row.split("\t") for row in listed.stdout.splitlines()]
+
+    def held_by(self, *options):
+        return [row[4] for row in self.held(*options)]
+
+
+class Gateway(Holder):
     """In front of `server`, for example.org. `access` is the access list."""
 
     def __init__(self, site, server, recipients="@example.org =filt\n", access="", **settings):
@@ -145,18 +161,6 @@ class Gateway(Daemon):
     def send(self, message=PLAIN, client="192.0.2.10", **envelope):
         with self.greeted(client) as connection:
             return connection.send(message, **envelope)
-
-    def quarantine(self, *words):
-        return self.site.tool("quarantine", *words)
-
-    def held(self, *options):
-        """The rows of `list`: id, time, sender, recipients, test, subject."""
-        listed = self.quarantine("list", *options)
-        assert listed.status == 0, listed.stderr
-        return [row.split("\t") for row in listed.stdout.splitlines()]
-
-    def held_by(self, *options):
-        return [row[4] for row in self.held(*options)]
 
 
 @pytest.fixture

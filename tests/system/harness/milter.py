@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from .gateway import BOB, PLAIN
+from .gateway import BOB, PLAIN, Holder
 from .network import free_port
-from .process import Daemon
 from .site import recipe
 
 # What Postfix and Sendmail offer: every action and every option.
@@ -124,7 +123,7 @@ class MilterClient:
         self.socket.close()
 
 
-class Milter(Daemon):
+class Milter(Holder):
     """`release_to` is the port of GatewayForward, which sets up our quarantine. `access` is the access list."""
 
     def __init__(self, site, release_to=None, access="", **settings):

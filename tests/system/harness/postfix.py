@@ -1,6 +1,7 @@
 """A real Postfix with its own configuration and queue."""
 
 import shutil
+import socket
 import subprocess
 
 from .mailboxes import Maildirs
@@ -82,8 +83,9 @@ class Postfix(Process, Maildirs):
 
     def release(self, queue_id):
         assert run(["postsuper", "-c", self.config, "-H", queue_id]).status == 0
-        # As postqueue -f does, which needs a group that the unpacked program lacks.
-        assert run(["postkick", "-c", self.config, "public", "qmgr", "FDA"]).status == 0
+        with socket.socket(socket.AF_UNIX) as manager:
+            manager.connect(str(self.folder / "queue/public/qmgr"))
+            manager.sendall(b"FDA\0")  # Scan the deferred queue now, and try all of it.
 
     def is_idle(self):
         return not any(path for name in ("incoming", "active") for path in (self.folder / "queue" / name).iterdir())
