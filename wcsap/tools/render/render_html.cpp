@@ -81,6 +81,7 @@ std::string as_html(const Report& report) {
         html += section(tables.latency, Width::half);
         html += section(tables.networks, Width::half, ranking_chart(report.refused_networks, tables.networks.title));
         html += section(tables.domains, Width::half, ranking_chart(report.refused_domains, tables.domains.title));
+        for (const auto& table : tables.signatures) html += section(table, Width::half);
         html += section(tables.lists, Width::whole) + section(tables.rules, Width::whole) + "</main>\n";
     }
     return html + "</body></html>\n";

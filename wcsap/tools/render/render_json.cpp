@@ -131,6 +131,13 @@ std::string as_json(const Report& report) {
     object["unmatched_rules"] = array_of(report.unmatched_rules, [](const auto& rule) -> Json {
         return {{"place", rule.place}, {"rule", rule.source}};
     });
+    const auto& signatures = report.signatures;
+    object["signatures"] = {{"checked", signatures.checked},
+                            {"saved", signatures.saved},
+                            {"stopped_by_spf", signatures.stopped_by_spf},
+                            {"stopped_by_dmarc", signatures.stopped_by_dmarc},
+                            {"results", array_of(signatures.results, ranked_of)},
+                            {"saved_domains", array_of(signatures.saved_domains, ranked_of)}};
     object["latency"] = latency_of(report.latency);
     return finish(std::move(object), report.log);
 }

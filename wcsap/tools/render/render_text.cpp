@@ -143,6 +143,7 @@ std::string as_text(const Report& report, Colour colour) {
         for (const auto* table : {&tables.days, &tables.tests, &tables.networks, &tables.domains, &tables.lists,
                                   &tables.rules, &tables.latency})
             add_table(lines, *table);
+    for (const auto& table : tables.signatures) add_table(lines, table);
     return as_text(lines, colour);
 }
 

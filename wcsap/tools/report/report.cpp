@@ -7,6 +7,7 @@
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/report/day_summaries.h"
 #include "wcsap/tools/report/list_tally.h"
+#include "wcsap/tools/report/signature_tally.h"
 #include "wcsap/tools/report/statistics.h"
 
 #include <algorithm>
@@ -66,6 +67,7 @@ public:
         if (is_chain_call(record)) figures_.times.add(record.took);
         if (verdict.refuses()) add_refused(record);
         lists_.add(record);
+        count_signatures(record, figures_);
         for (const auto& test : record.tests) {
             figures_.tests[test.name].times.add(test.took);
             if (test.name == "FLT")
@@ -128,6 +130,7 @@ Report report_of(const Engine& engine, Figures figures, std::size_t top) {
     const KnownRules rules(engine.chain());
     for (const auto& rule : rules.all())
         if (!figures.counts.contains(count_name_of(rule))) report.unmatched_rules.push_back(rule);
+    report.signatures = signatures_in(figures, top);
     report.latency = figures.times.summary();
     report.log = std::move(figures.log);
     return report;

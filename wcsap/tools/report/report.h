@@ -62,6 +62,20 @@ struct Report {
         std::string source;
     };
 
+    /// Each recipient of a message counts once.
+    struct Signatures {
+        std::int64_t checked = 0;
+        /// Delivered although SPF or DMARC failed, thanks to a signature or a trusted seal.
+        std::int64_t saved = 0;
+        /// Refused or held after the message.
+        std::int64_t stopped_by_spf = 0;
+        std::int64_t stopped_by_dmarc = 0;
+        /// Such as "dkim=pass", by name.
+        std::vector<Ranked> results{};
+        /// The envelope senders' domains.
+        std::vector<Ranked> saved_domains{};
+    };
+
     /// Of the first and the last call; meaningless without calls.
     WallTime first{};
     WallTime last{};
@@ -79,6 +93,7 @@ struct Report {
     /// The lists and rules are those of the engine's settings.
     std::vector<List> lists;
     std::vector<Rule> unmatched_rules;
+    Signatures signatures;
     Latency latency;
     LogSummary log;
 };

@@ -21,10 +21,21 @@ Strings with_latency(Strings row, const Latency& latency) {
     return row;
 }
 
-Table ranking(std::string title, std::string subject, const std::vector<Ranked>& rows) {
-    Table table{std::move(title), {std::move(subject), "refused"}};
+Table ranking(std::string title, std::string subject, const std::vector<Ranked>& rows, const char* unit = "refused") {
+    Table table{std::move(title), {std::move(subject), unit}};
     for (const auto& row : rows) table.rows.push_back({row.name, grouped(row.calls)});
     return table;
+}
+
+std::vector<Table> signature_tables(const Report::Signatures& found) {
+    if (found.checked == 0) return {};
+    const std::vector<Ranked> outcomes{{"checked", found.checked},
+                                       {"saved by a signature or seal", found.saved},
+                                       {"stopped by SPF after waiting", found.stopped_by_spf},
+                                       {"stopped by DMARC", found.stopped_by_dmarc}};
+    return {ranking("Signatures", "mail", outcomes, "recipients"),
+            ranking("DKIM, ARC and DMARC results", "result", found.results, "recipients"),
+            ranking("Sender domains whose mail was saved", "domain", found.saved_domains, "recipients")};
 }
 
 } // namespace
@@ -37,6 +48,7 @@ ReportTables::ReportTables(const Report& report)
       rules{"Rules that never matched", {"place", "rule"}, 2}, latency{"Latency",
                                                                        {"test", "runs", "median", "90%", "99%",
                                                                         "slowest"}} {
+    signatures = signature_tables(report.signatures);
     for (const auto& day : report.days) days.rows.push_back(totals_row(day.date, day.totals));
     if (report.days.size() > 1) days.rows.push_back(totals_row("total", report.totals));
     if (report.latency.samples > 0)

@@ -23,6 +23,8 @@ struct ReportTables {
     Table lists;
     Table rules;
     Table latency;
+    /// None unless a signature was looked for.
+    std::vector<Table> signatures;
 };
 
 /// Such as "2,048 calls from 2025-01-30 08:00:00 to 2025-01-31 07:59:58".

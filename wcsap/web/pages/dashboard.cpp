@@ -43,6 +43,18 @@ View::List list_views(const Report& report) {
     return views;
 }
 
+View::List signature_views(const Report::Signatures& found) {
+    if (found.checked == 0) return {};
+    View::List views;
+    views.push_back({{"checked", grouped(found.checked)},
+                     {"saved", grouped(found.saved)},
+                     {"by_spf", grouped(found.stopped_by_spf)},
+                     {"by_dmarc", grouped(found.stopped_by_dmarc)},
+                     {"results_chart", View::Exact{ranking_chart(found.results, "DKIM, ARC and DMARC results")}},
+                     {"saved_chart", View::Exact{ranking_chart(found.saved_domains, "Domains whose mail was saved")}}});
+    return views;
+}
+
 Strings warnings_of(Visit& visit, const Report& report) {
     auto warnings = report.log.warnings();
     if (const auto fault = visit.site.runtime.reload_fault(); !fault.empty())
@@ -87,6 +99,7 @@ HttpReply dashboard_page(Visit& visit) {
                        {"tests_chart", View::Exact{tools::tests_chart(report.tests)}},
                        {"networks_chart", View::Exact{ranking_chart(report.refused_networks, "Most refused networks")}},
                        {"domains_chart", View::Exact{ranking_chart(report.refused_domains, "Most refused domains")}},
+                       {"signatures", signature_views(report.signatures)},
                        {"has_lists", !report.lists.empty()},
                        {"lists", list_views(report)},
                        {"has_rules", !rules.empty()},
