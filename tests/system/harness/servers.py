@@ -53,9 +53,9 @@ class Unbound(Process):
 
 
 class Exim(Process):
-    """Takes mail for example.org into one file. `acl` goes into the RCPT ACL, after relay control."""
+    """Takes mail for example.org into one file. `acl` goes into the RCPT ACL, after relay control, and `data_acl` into the DATA ACL."""
 
-    def __init__(self, folder, acl, port=2525, routers=""):
+    def __init__(self, folder, acl, port=2525, routers="", data_acl=""):
         self.folder = folder
         folder.mkdir()
         shutil.chown(folder, "Debian-exim", "Debian-exim")
@@ -70,7 +70,11 @@ keep_environment =
 tls_advertise_hosts =
 smtp_accept_max = 0
 acl_smtp_rcpt = check_rcpt
+acl_smtp_data = check_data
 begin acl
+check_data:
+{data_acl}
+  accept
 check_rcpt:
   require domains = example.org
 {acl}
