@@ -30,16 +30,15 @@ function(wcsap_use_engine target)
 endfunction()
 
 wcsap_sources(engine_sources filters wcsap/core wcsap/config wcsap/net wcsap/store wcsap/log wcsap/engine wcsap/policy
-              wcsap/program wcsap/tools)
-list(FILTER engine_sources EXCLUDE REGEX "/(filters/message|wcsap/engine/mail|wcsap/net/delivery)/")
+              wcsap/program wcsap/tools wcsap/cli)
+list(FILTER engine_sources EXCLUDE REGEX "/(filters/message|wcsap/engine/mail|wcsap/net/delivery|wcsap/cli/(mail|static))/")
+list(FILTER engine_sources EXCLUDE REGEX "/cli/main.cpp$")
 # The static wcsap replaces this one.
 set_source_files_properties(wcsap/net/stream_tls.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(wcsap_engine STATIC ${engine_sources})
 target_precompile_headers(wcsap_engine PRIVATE cmake/precompiled.h)
 
-wcsap_sources(cli_sources wcsap/cli)
-list(FILTER cli_sources EXCLUDE REGEX "cli/static/[^/]*$")
-add_executable(wcsap ${cli_sources})
+add_executable(wcsap wcsap/cli/main.cpp)
 wcsap_use_engine(wcsap)
 if(WCSAP_STATIC AND NOT WCSAP_SANITIZE)
   target_sources(wcsap PRIVATE wcsap/cli/static/stubs.cpp wcsap/cli/static/tls_by_helper.cpp)
@@ -55,7 +54,7 @@ endif()
 # What only wcsapd has. Its libraries stay out of wcsap.
 wcsap_sources(server_sources filters/message wcsap/net/delivery wcsap/message wcsap/scanners wcsap/directory wcsap/quarantine
               wcsap/dkim wcsap/arc wcsap/dmarc wcsap/authres
-              wcsap/engine/mail wcsap/server wcsap/gateway wcsap/milter wcsap/web wcsap/daemon)
+              wcsap/engine/mail wcsap/server wcsap/gateway wcsap/milter wcsap/web wcsap/cli/mail wcsap/daemon)
 list(FILTER server_sources EXCLUDE REGEX "daemon/main.cpp$")
 add_library(wcsap_server STATIC ${server_sources})
 wcsap_use_engine(wcsap_server)
@@ -68,5 +67,6 @@ include(cmake/tools.cmake)
 include(cmake/gateway.cmake)
 include(cmake/web.cmake)
 include(cmake/install.cmake)
-set_target_properties(wcsap_engine wcsap_server wcsap PROPERTIES UNITY_BUILD_MODE GROUP)
+set_target_properties(wcsap_engine wcsap_server PROPERTIES UNITY_BUILD_MODE GROUP)
+set_target_properties(wcsap PROPERTIES UNITY_BUILD OFF)
 add_subdirectory(tests)

@@ -12,6 +12,8 @@
 namespace wcsap::cli {
 namespace {
 
+constexpr OptionSpec headers_option{"--headers", "", "After the reply, print the headers to add, one on each line"};
+
 bool asks_for(const Request& request, Parameter output) {
     return parse_boolean(request.given(output).value_or("0")).value_or(false);
 }
@@ -40,32 +42,42 @@ private:
 
 int run_check(const Invocation& invocation) {
     const auto& request = invocation.request;
-    const int debug_level = Envelope::parse(request).debug_level;
-    const bool xml = request.flag(Parameter::xml);
-    if (request.flag(Parameter::json) && xml) throw UsageError("give XML=1 or JSON=1, not both");
+    check_request(request);
     const auto engine = invocation.load_engine_or_stand_in(Engine::Indexes::on_disk);
     const Service service(engine, Service::Stores::open(engine->settings()));
     const auto record = [&] {
         const Watchdog watchdog(request, engine->settings().chain.total_wait, engine->settings().chain.monitor);
         return service.decide(request, "command");
     }();
+    return print_decision(invocation, *engine, record);
+}
+
+} // namespace
+
+void check_request(const Request& request) {
+    Envelope::parse(request);
+    const bool xml = request.flag(Parameter::xml);
+    if (request.flag(Parameter::json) && xml) throw UsageError("give XML=1 or JSON=1, not both");
+}
+
+int print_decision(const Invocation& invocation, const Engine& engine, const CallRecord& record) {
+    const auto& request = invocation.request;
     // The reply goes first: Exim reads stdout and stderr through one pipe.
     print(render(record));
-    if (invocation.has("--headers") && !xml && !request.flag(Parameter::json))
+    if (invocation.has("--headers") && !request.flag(Parameter::xml) && !request.flag(Parameter::json))
         for (const auto& header : record.headers) print(header + '\n');
-    const auto& errors = engine->loaded().errors;
+    const auto& errors = engine.loaded().errors;
     for (const auto& error : errors) print_diagnostic(error);
-    print_warnings(engine->loaded().warnings);
+    print_warnings(engine.loaded().warnings);
     for (const auto& warning : record.warnings)
         if (std::find(errors.begin(), errors.end(), warning) == errors.end()) print_warnings({warning});
-    if (debug_level > 0) write_all(STDERR_FILENO, format_block(record, debug_level));
-    if (!engine->is_whole() && record.verdict.refuses()) return exit_config;
+    if (const auto level = parse_integer(request.given(Parameter::debug).value_or("0")).value_or(0); level > 0)
+        write_all(STDERR_FILENO, format_block(record, static_cast<int>(level)));
+    if (!engine.is_whole() && record.verdict.refuses()) return exit_config;
     return record.verdict.action == Action::reject  ? exit_reject
            : record.verdict.action == Action::defer ? exit_defer
                                                     : exit_ok;
 }
-
-} // namespace
 
 std::string render(const CallRecord& record) {
     if (asks_for(record.request, Parameter::json)) return to_json(record);
@@ -79,8 +91,18 @@ void print_fault_reply(const Invocation& invocation, const Verdict& verdict) {
 Subcommand check_command() {
     return {.summary = "Decide whether an SMTP client's sender is genuine, and print the reply.",
             .takes_parameters = true,
-            .options = {{"--headers", "", "After the reply, print the headers to add, one on each line"}},
+            .options = {headers_option},
             .run = run_check,
+            .print_fault = print_fault_reply};
+}
+
+Subcommand message_command() {
+    return {.name = "message",
+            .summary = "Decide on a whole message from a file or stdin, and print the reply. Holds and sends nothing.",
+            .operands = "[FILE]",
+            .takes_parameters = true,
+            .options = {headers_option},
+            .run = [](const Invocation& invocation) -> int { hand_over("message", invocation.words); },
             .print_fault = print_fault_reply};
 }
 

@@ -6,7 +6,7 @@
 namespace wcsap::cli {
 
 void hand_over(std::string subcommand, Strings words) {
-    auto program = program_folder() + "/wcsapd";
+    auto program = daemon_program();
     std::vector<char*> arguments{program.data(), subcommand.data()};
     for (auto& word : words) arguments.push_back(word.data());
     arguments.push_back(nullptr);

@@ -2,6 +2,7 @@
 
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/core/message_chain.h"
 #include "wcsap/net/system.h"
 #include "wcsap/program/subcommand.h"
 #include "wcsap/tools/render/render.h"
@@ -16,12 +17,18 @@ Subcommand report_command();
 Subcommand doctor_command();
 Subcommand state_command();
 
+/// As a trace, or as XML or JSON if the request asks for that. Gives the exit status.
+int print_explanation(const CallRecord& record);
+/// Without `load`, the verdicts on messages are skipped.
+int replay_logs(const Invocation& invocation, std::shared_ptr<const MessageChain> (*load)(const Engine&));
+
 /// The tool ran, and found nothing, or found a fault.
 constexpr int exit_no = 1;
 
 constexpr OptionSpec since_option{"--since", "WHEN",
                                   "Only calls from then on: 90m, 7d, today, yesterday, 2025-01-31 or 2025-01-31T08:00"};
 constexpr OptionSpec until_option{"--until", "WHEN", "Only calls before then"};
+constexpr OptionSpec message_option{"--message", "FILE", "Go on to the tests of this saved message; - is stdin"};
 constexpr OptionSpec json_option{"--json", "", "Print one JSON object"};
 
 /// On for a terminal, unless NO_COLOR is set or TERM is dumb.

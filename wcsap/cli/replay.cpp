@@ -1,7 +1,10 @@
+#include "wcsap/cli/commands.h"
 #include "wcsap/cli/operator_commands.h"
 #include "wcsap/config/setting_names.h"
 #include "wcsap/config/table.h"
 #include "wcsap/engine/review/review.h"
+
+#include <unistd.h>
 
 namespace wcsap::cli {
 namespace {
@@ -18,12 +21,22 @@ void require_known_keys(const Strings& overrides) {
 }
 
 int run_replay(const Invocation& invocation) {
+    // Only wcsapd has the tests of a message. A site that lacks it has logged none.
+    if (access(daemon_program().c_str(), X_OK) == 0) hand_over("replay", invocation.words);
+    return replay_logs(invocation, nullptr);
+}
+
+} // namespace
+
+int replay_logs(const Invocation& invocation, std::shared_ptr<const MessageChain> (*load)(const Engine&)) {
     const auto examples = number_option(invocation, "--examples", 5, 100'000);
     require_known_keys(invocation.overrides);
     const auto engine = invocation.load_engine(Engine::Indexes::in_memory);
     print_warnings(remarks_on(*engine));
-    const auto result = over_logs(select_logs(invocation, engine->settings(), invocation.operands),
-                                  [&](const auto& logs) { return tools::replay(*engine, logs, examples); });
+    const auto message_chain = load != nullptr ? load(*engine) : nullptr;
+    const auto result =
+        over_logs(select_logs(invocation, engine->settings(), invocation.operands),
+                  [&](const auto& logs) { return tools::replay(*engine, logs, examples, message_chain.get()); });
     print_result(invocation, result);
     if (!invocation.has("--check")) return exit_ok;
     if (result.changed > 0) return exit_changed;
@@ -31,8 +44,6 @@ int run_replay(const Invocation& invocation) {
                       !engine->settings().has_misspelt_key;
     return sure ? exit_ok : exit_undetermined;
 }
-
-} // namespace
 
 Subcommand replay_command() {
     return {

@@ -169,8 +169,12 @@ void Call::warn(std::string text) {
         record_.warnings.push_back(std::move(text));
 }
 
+std::string header_line(std::string_view name, std::string_view value) {
+    return printable(format("{}: {}", name, value), max_header_length);
+}
+
 void Call::add_header(std::string_view name, std::string_view value) {
-    record_.headers.push_back(printable(format("{}: {}", name, value), max_header_length));
+    record_.headers.push_back(header_line(name, value));
 }
 
 void Call::skip_test(std::string name) { skipped_.push_back(std::move(name)); }

@@ -16,6 +16,9 @@ struct World {
     Clock& clock;
 };
 
+/// Printable, and short enough for one line.
+std::string header_line(std::string_view name, std::string_view value);
+
 /// One call in progress, and a filter's only way out. It keeps every wait within the call's deadline and
 /// records each answer as evidence.
 class Call {

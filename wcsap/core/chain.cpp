@@ -21,6 +21,10 @@ Strings score_parts(const CallRecord& record) {
 
 } // namespace
 
+std::string quarantine_header(const Verdict& verdict) {
+    return header_line("X-WCSAP-Quarantine", format("{}: {}", verdict.test, verdict.reason));
+}
+
 CallRecord Chain::judge(const Envelope& envelope, World world, std::string id) const {
     CallRecord record{.id = std::move(id), .started = world.clock.started(), .request = envelope.request};
     Call call(envelope, world, settings_.total_wait, record);
@@ -33,8 +37,7 @@ CallRecord Chain::judge(const Envelope& envelope, World world, std::string id) c
     if (settings_.monitor && verdict.action != Action::accept) {
         record.withheld = std::move(verdict);
     } else {
-        if (verdict.action == Action::quarantine)
-            call.add_header("X-WCSAP-Quarantine", format("{}: {}", verdict.test, verdict.reason));
+        if (verdict.action == Action::quarantine) record.headers.push_back(quarantine_header(verdict));
         record.verdict = std::move(verdict);
     }
     record.took = world.clock.elapsed();

@@ -5,6 +5,9 @@
 
 namespace wcsap {
 
+/// Tells a mail server, which does the holding itself, why.
+std::string quarantine_header(const Verdict& verdict);
+
 /// Runs tests in order until one decides.
 class Chain {
 public:

@@ -9,8 +9,6 @@
 
 namespace wcsap {
 
-std::string new_call_id() { return format("{:016x}", random_number()); }
-
 Service::Stores Service::Stores::open(const Settings& settings) {
     const auto embedded = LmdbStore::shared(settings.general.state_folder, settings.general.state_max_size);
     if (settings.general.redis) return {std::make_shared<RedisStore>(*settings.general.redis, settings.dns), embedded};

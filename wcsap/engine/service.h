@@ -2,6 +2,7 @@
 
 #include "wcsap/engine/engine.h"
 #include "wcsap/log/daily_log.h"
+#include "wcsap/net/system.h"
 
 namespace wcsap {
 
@@ -43,7 +44,5 @@ private:
     Stores stores_;
     DailyLog log_;
 };
-
-std::string new_call_id();
 
 } // namespace wcsap

@@ -5,12 +5,20 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/net/dns_resolver.h"
 #include "wcsap/net/resolv_conf.h"
-#include "wcsap/store/memory_store.h"
 
 #include <algorithm>
 
 namespace wcsap {
 namespace {
+
+class ForgetfulStore final : public Store {
+public:
+    Stored get(const std::string& /*key*/) override { return {.available = true}; }
+    bool put(const std::vector<StoreEntry>& /*entries*/) override { return true; }
+    Stored update(const std::string& key, const Updater& /*updater*/) override { return get(key); }
+    bool scan(std::string_view /*prefix*/, const Visitor& /*visitor*/) override { return true; }
+    Strings take_warnings() override { return {}; }
+};
 
 std::vector<IpAddress> from_hosts_file(const std::string& host) try {
     std::vector<IpAddress> addresses;
@@ -52,7 +60,7 @@ std::vector<IpAddress> look_up_host(const std::string& host, const DnsSettings& 
     auto addresses = from_hosts_file(host);
     if (!addresses.empty()) return addresses;
     if (host == "localhost") return {*IpAddress::parse("127.0.0.1")}; // RFC 6761 6.3
-    MemoryStore nothing_cached(0, wall_time);
+    ForgetfulStore nothing_cached;
     DnsCache cache(nothing_cached, dns);
     DnsResolver resolver(dns, cache);
     const auto deadline = deadline_in(patience);

@@ -1,5 +1,7 @@
 #include "wcsap/net/system.h"
 
+#include "wcsap/core/format.h"
+
 #include <array>
 #include <sys/random.h>
 #include <system_error>
@@ -24,5 +26,7 @@ std::uint64_t random_number() {
     }
     return std::exchange(numbers[--left], 0);
 }
+
+std::string new_call_id() { return format("{:016x}", random_number()); }
 
 } // namespace wcsap

@@ -25,5 +25,7 @@ private:
 
 /// From the kernel's generator.
 std::uint64_t random_number();
+/// For a call or a message: 16 hexadecimal digits.
+std::string new_call_id();
 
 } // namespace wcsap

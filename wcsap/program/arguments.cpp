@@ -1,5 +1,6 @@
 #include "wcsap/program/arguments.h"
 
+#include "wcsap/config/file.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/program/hints.h"
@@ -22,6 +23,11 @@ bool names_subcommand(const Program& program, std::string_view word) {
                                         [&](const auto& subcommand) { return subcommand.name == word; });
 }
 
+/// For a subcommand that takes a file among its parameters. The name of one in a Maildir holds a "=".
+bool names_file(const Subcommand& subcommand, std::string_view word) {
+    return !subcommand.operands.empty() && FileStamp::of(std::string(word)).has_value();
+}
+
 std::string unknown_word(const Program& program, std::string_view word, std::string_view name) {
     if (contains(word, "=")) return format("unknown parameter {}{}", excerpt(name), hint_for_name(name));
     if (names_subcommand(program, word))
@@ -36,7 +42,7 @@ std::string unknown_word(const Program& program, std::string_view word, std::str
 
 /// Makes one word of each `NAME = value`, as the original's description writes it, and of `NAME =value` and
 /// `NAME= value`.
-Strings without_blanks_around_equals(const Program& program, const Strings& words) {
+Strings without_blanks_around_equals(const Program& program, const Subcommand& subcommand, const Strings& words) {
     const auto at = [&](std::size_t i) { return i < words.size() ? std::string_view(words[i]) : ""; };
     const auto names_parameter = [&](std::string_view word) {
         return find_parameter(word.substr(word.starts_with('/') ? 1 : 0)).has_value();
@@ -61,7 +67,7 @@ Strings without_blanks_around_equals(const Program& program, const Strings& word
         } else if (equals != std::string::npos && equals > name.size()) {
             word = format("{}={}", name, trim(std::string_view(word).substr(equals + 1)));
         } else if (equals + 1 == word.size() && !next.empty() && !contains(next, "=") && !next.starts_with('-') &&
-                   !names_parameter(next) && !names_subcommand(program, next)) {
+                   !names_parameter(next) && !names_subcommand(program, next) && !names_file(subcommand, next)) {
             word += words[++i];
         }
     }
@@ -105,7 +111,8 @@ bool Arguments::is_typed_by_hand() const {
 
 std::optional<std::string> Arguments::parse(Invocation& invocation) {
     if (words_ == Strings{"--help-man"}) return program_manual(program_);
-    if (subcommand_.takes_parameters) words_ = without_blanks_around_equals(program_, words_);
+    if (!subcommand_.name.empty()) invocation.words = words_;
+    if (subcommand_.takes_parameters) words_ = without_blanks_around_equals(program_, subcommand_, words_);
     if (subcommand_.hands_over) {
         invocation.operands = words_;
         return std::nullopt;
@@ -124,7 +131,9 @@ Strings Arguments::take_parameters(Request& request) const {
         const auto name = body.substr(0, body.find('='));
         const auto parameter = find_parameter(name);
         const bool has_next = i + 1 < words_.size();
-        if (!parameter && word.starts_with('-')) {
+        const bool is_operand =
+            !subcommand_.operands.empty() && (!contains(word, "=") || names_file(subcommand_, word));
+        if (!parameter && (word.starts_with('-') || is_operand)) {
             others.emplace_back(word);
             const bool valued =
                 takes_value(word) ||

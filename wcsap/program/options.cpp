@@ -66,7 +66,7 @@ std::optional<std::string> parse_options(const Program& program, const Subcomman
         auto help = app.footer(help_footer(program, subcommand))->help();
         return ireplace(
             help, "[OPTIONS]",
-            trim(format("[OPTIONS] {}", subcommand.takes_parameters ? "NAME=value..." : subcommand.operands)));
+            trim(format("[OPTIONS] {}{}", subcommand.takes_parameters ? "NAME=value... " : "", subcommand.operands)));
     } catch (const CLI::CallForVersion& version) {
         return format("{}\n", version.what());
     } catch (const CLI::ParseError& fault) {

@@ -30,6 +30,8 @@ struct Invocation {
     Strings overrides;
     Request request;
     Strings operands;
+    /// All that was typed besides the subcommand's name, for handing it over. Empty for the main job.
+    Strings words;
     /// A flag that was given has an empty value.
     std::map<std::string_view, std::string> options;
 

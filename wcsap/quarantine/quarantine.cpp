@@ -1,6 +1,5 @@
 #include "wcsap/quarantine/quarantine.h"
 
-#include "wcsap/engine/service.h"
 #include "wcsap/message/unicode.h"
 #include "wcsap/net/delivery/server_link.h"
 #include "wcsap/net/system.h"

@@ -1,10 +1,10 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/serve.h"
 #include "wcsap/net/system.h"
 #include "wcsap/server/privileges.h"
 #include "wcsap/web/accounts.h"
 #include "wcsap/web/audit.h"
+#include "wcsap/web/commands.h"
 
 #include <algorithm>
 #include <unistd.h>

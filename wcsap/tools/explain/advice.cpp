@@ -11,6 +11,7 @@ namespace {
 /// For the setting that turned a finding into the verdict.
 std::string advice_on(const Verdict& verdict) {
     const auto& setting = verdict.setting;
+    if (verdict.test == "CONTENT") return format("Edit the rule at {}.", setting);
     if (verdict.test == "FLT") return format("Edit the rule at {}, or put another above it.", setting);
     if (verdict.test == "ACCESS") return format("Edit the entry at {}, or add a more specific one.", setting);
     if (setting.starts_with("rescode_"))
@@ -23,6 +24,24 @@ std::string advice_on(const Verdict& verdict) {
     if (verdict.test == "GREY") return "A retry after GreyDelay passes. NoGreyIP exempts a client.";
     if (verdict.test == "SCORE") return format("Raise {}, or lower the points of the findings above.", setting);
     return format("The setting {} chose this.", setting);
+}
+
+bool was_decided_on_the_message(const CallRecord& record) {
+    const auto is_a_look = [](const Evidence& evidence) {
+        return std::holds_alternative<MessageEvidence>(evidence.fact);
+    };
+    return std::any_of(record.tests.begin(), record.tests.end(), [&](const auto& test) {
+        return test.name == record.judgement().test &&
+               std::any_of(test.evidence.begin(), test.evidence.end(), is_a_look);
+    });
+}
+
+void advise_on_message(Strings& advice, const Verdict& verdict) {
+    if (verdict.action == Action::defer) return;
+    const bool spares_nobody = verdict.test == "LIMIT" || verdict.test == "CLAMAV" || verdict.test == "ATTACHMENT";
+    advice.push_back(spares_nobody
+                         ? format("No rule or access list exempts a sender from {}.", verdict.test)
+                         : "For this sender alone: an access list that allows it, or a rule that accepts it.");
 }
 
 void advise_on_cache(Strings& advice, const CallRecord& record) {
@@ -50,8 +69,11 @@ Strings advice_for(const CallRecord& record) {
     if (!verdict.setting.empty()) advice.push_back(advice_on(verdict));
     if (verdict.cause == "relay.trusted") advice.emplace_back("The caller passed RELAY=1, so no setting applies.");
     if (verdict.cause == "relay.denied") advice.emplace_back("If the domain is yours, add it to RecipientList.");
-    // No rule reaches the gateway's own steps.
-    if (verdict.action != Action::accept && !record.tests.empty() && is_chain_call(record) && verdict.test != "RELAY") {
+    if (was_decided_on_the_message(record)) {
+        advise_on_message(advice, verdict);
+    } else if (verdict.action != Action::accept && !record.tests.empty() && is_chain_call(record) &&
+               verdict.test != "RELAY") {
+        // Not for the gateway's own steps, which no rule reaches.
         advise_on_cache(advice, record);
         if (record.tests.back().main_finding().uncertain)
             advice.emplace_back("Something could not be found out; wcsap doctor tells whether the fault is here.");

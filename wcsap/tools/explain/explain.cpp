@@ -8,7 +8,6 @@
 namespace wcsap::tools {
 namespace {
 
-/// The live store, except that changes to greylisting are dropped.
 class SparingStore final : public Store {
 public:
     explicit SparingStore(Store& live) : live_(live) {}
@@ -57,6 +56,8 @@ void compare_with_gateway(const Service& service, CallRecord& record) {
 }
 
 } // namespace
+
+std::unique_ptr<Store> sparing_greylisting(Store& live) { return std::make_unique<SparingStore>(live); }
 
 CallRecord explain(const Service& service, Request request) {
     const auto& settings = service.settings();

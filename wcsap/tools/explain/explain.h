@@ -10,4 +10,7 @@ namespace wcsap::tools {
 /// the gateway's own steps would decide otherwise. Throws UsageError.
 CallRecord explain(const Service& service, Request request);
 
+/// `live`, which must outlive it, except that changes to greylisting are dropped.
+std::unique_ptr<Store> sparing_greylisting(Store& live);
+
 } // namespace wcsap::tools

@@ -36,7 +36,8 @@ std::optional<CallRecord> early_refusal(const Engine& engine, const Request& req
 
 GatewayPassage GatewayPassage::of(const Engine& engine, const Request& request, const RunChain& run, Omitted omitted) {
     // Before the early tests, because this refusal needs no evidence and holds whatever they say.
-    const auto recipient = RecipientCheck::of(engine, request);
+    const auto recipient =
+        omitted.relaying ? RecipientCheck::behind_server(engine, request) : RecipientCheck::of(engine, request);
     if (const auto& refusal = recipient.refusal)
         return {{.request = request, .tests = {report_of_refusal(*refusal, recipient.detail)}, .verdict = *refusal},
                 "it checks the recipient against RecipientList first"};

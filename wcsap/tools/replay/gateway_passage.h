@@ -15,6 +15,8 @@ struct GatewayPassage {
     struct Omitted {
         bool early = false;
         bool late = false;
+        /// The mail server checks it, for the milter and the command.
+        bool relaying = false;
     };
 
     /// The call that decided.

@@ -84,15 +84,17 @@ std::string ChangeGroup::Side::text() const {
     return format("{} by {} ({}{}{})", outcome, test, cause, setting.empty() ? "" : ", ", setting);
 }
 
-Replay replay(const Engine& engine, const LogSelection& selection, std::size_t examples_per_group) {
+Replay replay(const Engine& engine, const LogSelection& selection, std::size_t examples_per_group,
+              const MessageChain* message_chain) {
     Replay result;
     Comparison comparison(result, examples_per_group);
-    read_logs(selection, result.log, [&](const CallRecord& logged) {
-        if (is_chain_call(logged))
-            comparison.add(logged, replay_call(engine, logged));
-        else
-            ++result.skipped;
+    PassageGatherer passages([&](const Passage& passage) {
+        const auto replayed = replay_passage(engine, message_chain, passage);
+        for (const auto& call : replayed.calls) comparison.add(*call.logged, call.again);
+        result.skipped += replayed.skipped;
     });
+    read_logs(selection, result.log, [&](CallRecord& logged) { passages.add(std::move(logged)); });
+    passages.finish();
     comparison.finish();
     return result;
 }

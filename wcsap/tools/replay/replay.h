@@ -1,7 +1,9 @@
 #pragma once
 
+#include "wcsap/core/message_chain.h"
 #include "wcsap/engine/engine.h"
 #include "wcsap/tools/logs/log_reader.h"
+#include "wcsap/tools/logs/passage.h"
 
 namespace wcsap::tools {
 
@@ -15,8 +17,23 @@ struct Replayed {
 };
 
 /// Runs a call from its evidence alone, on its own clock. It reaches neither the network nor a store.
-/// A call of the gateway goes through the gateway's own steps too.
+/// A call of a transaction goes through that one's own steps too.
 Replayed replay_call(const Engine& engine, const CallRecord& logged);
+
+struct ReplayedPassage {
+    struct Entry {
+        const CallRecord* logged;
+        Replayed again;
+    };
+
+    /// Where the verdict at RCPT stands, that on the message takes its place, so that a recipient counts once.
+    std::vector<Entry> calls;
+    /// Blocks that hold nothing to judge again.
+    std::int64_t skipped = 0;
+};
+
+/// Without a `message_chain`, the verdict on the message is skipped.
+ReplayedPassage replay_passage(const Engine& engine, const MessageChain* message_chain, const Passage& passage);
 
 /// Whether the client would notice: the action or the reply code differs.
 bool verdict_differs(const Verdict& before, const Verdict& after);
@@ -65,7 +82,7 @@ struct Replay {
     /// Of the changed: accepted before and not now, and the reverse.
     std::int64_t newly_refused = 0;
     std::int64_t newly_accepted = 0;
-    /// Logged records that the chain did not make, such as the gateway's verdicts on messages.
+    /// Logged verdicts that came from no test, such as the mail server's.
     std::int64_t skipped = 0;
     /// Replayed calls whose judgement Monitor or SoftReject had withheld.
     std::int64_t withheld = 0;
@@ -76,6 +93,7 @@ struct Replay {
 };
 
 /// Compares judgements, so Monitor and SoftReject play no part. Build the engine with Engine::Indexes::in_memory.
-Replay replay(const Engine& engine, const LogSelection& selection, std::size_t examples_per_group = 5);
+Replay replay(const Engine& engine, const LogSelection& selection, std::size_t examples_per_group = 5,
+              const MessageChain* message_chain = nullptr);
 
 } // namespace wcsap::tools

@@ -1,4 +1,5 @@
 #include "wcsap/core/errors.h"
+#include "wcsap/engine/front_ends.h"
 #include "wcsap/engine/recipient_check.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/replay/gateway_passage.h"
@@ -40,8 +41,10 @@ CallRecord replay_recipient(const Engine& engine, const CallRecord& logged) {
     // A withheld early refusal and the block lists after the message have blocks of their own.
     return GatewayPassage::of(
                engine, logged.request, run,
-               {.early = std::any_of(logged.tests.begin(), logged.tests.end(), stages::tells_of_withheld_refusal),
-                .late = stages::awaits_block_lists(logged) && !logged.verdict.refuses()})
+               {.early = !is_gateway_call(logged) ||
+                         std::any_of(logged.tests.begin(), logged.tests.end(), stages::tells_of_withheld_refusal),
+                .late = stages::awaits_block_lists(logged) && !logged.verdict.refuses(),
+                .relaying = !is_gateway_call(logged)})
         .call;
 }
 
@@ -59,7 +62,7 @@ CallRecord replay_late(const Engine& engine, const CallRecord& logged) {
 }
 
 /// The logged `only=` came from the old settings, so the tests are worked out anew.
-CallRecord replay_at_gateway(const Engine& engine, const CallRecord& logged) {
+CallRecord replay_in_transaction(const Engine& engine, const CallRecord& logged) {
     const auto stage = stages::stage_of(logged.request);
     if (stage == stages::Stage::rcpt) return replay_recipient(engine, logged);
     return stage == stages::Stage::data ? replay_late(engine, logged) : replay_early(engine, logged);
@@ -68,8 +71,8 @@ CallRecord replay_at_gateway(const Engine& engine, const CallRecord& logged) {
 } // namespace
 
 Replayed replay_call(const Engine& engine, const CallRecord& logged) try {
-    auto record =
-        is_gateway_call(logged) ? replay_at_gateway(engine, logged) : judge_from(logged, engine, logged.request);
+    auto record = front_ends::sees_messages(logged.front_end) ? replay_in_transaction(engine, logged)
+                                                              : judge_from(logged, engine, logged.request);
     record.front_end = logged.front_end;
     return {std::move(record)};
 } catch (const Undetermined& missing) {

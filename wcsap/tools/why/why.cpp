@@ -48,9 +48,7 @@ Found find_calls(const LogSelection& selection, const Search& search) {
     read_blocks(selection, found.log, [&](std::string_view block) {
         const auto call = CallHead::of(block);
         if (!call) return false;
-        if ((search.only_chain_calls && !is_chain_front_end(call->front_end())) || !matcher.matches(*call) ||
-            (search.only_refused && call->was_accepted()))
-            return true;
+        if (!matcher.matches(*call) || (search.only_refused && call->was_accepted())) return true;
         const auto time = call->started();
         if (!time || (found.matches < most_matches_checked && !parse_block(block))) return false;
         ++found.matches;

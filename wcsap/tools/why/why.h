@@ -13,8 +13,6 @@ struct Search {
     bool only_refused = false;
     /// At most this many of the newest are kept.
     std::size_t limit = 20;
-    /// Only calls that can be replayed.
-    bool only_chain_calls = false;
     /// All matching calls are also counted by sender, and this many senders are kept.
     std::size_t most_senders = 0;
 };

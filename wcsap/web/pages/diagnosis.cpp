@@ -4,11 +4,13 @@
 #include "wcsap/tools/doctor/doctor.h"
 #include "wcsap/tools/explain/explain.h"
 #include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/logs/passage.h"
 #include "wcsap/tools/why/why.h"
 #include "wcsap/web/pages/pages.h"
 #include "wcsap/web/pages/wording.h"
 
 #include <algorithm>
+#include <map>
 
 namespace wcsap::web {
 namespace {
@@ -16,20 +18,54 @@ namespace {
 using tools::parameter_of;
 
 constexpr std::size_t most_calls = 100;
+/// A row may take several blocks of the log.
+constexpr std::size_t most_blocks = 10 * most_calls;
 constexpr std::array asked_parameters{Parameter::ip,   Parameter::cdn, Parameter::from,
                                       Parameter::rcpt, Parameter::hdn, Parameter::ldn};
 
-View call_row(const Visit& visit, const CallRecord& call) {
-    return {{"href", call_link(call.id, call.started)},
+View call_row(const Visit& visit, tools::Passage passage, const Strings& recipients) {
+    const auto link = call_link(passage.blocks.back().id, passage.blocks.back().started) + (tools::is_chain_call(passage.blocks.back()) ? "" : '&' + url("", {{"to", recipients.front()}}).substr(1));
+    const auto call = std::move(passage).merged();
+    return {{"href", link},
             {"time", brief_time(call.started)},
             {"action", name_of(call.judgement().action)},
             {"withheld", call.withheld.has_value()},
             {"client", parameter_of(call, Parameter::ip)},
             {"helo", parameter_of(call, Parameter::cdn)},
             {"sender", sender_text(parameter_of(call, Parameter::from))},
-            {"recipient", parameter_of(call, Parameter::rcpt)},
+            {"recipient", join(recipients, ", ")},
             {"test", call.judgement().test},
             {"reason", visit.shown(tools::reason_of(call))}};
+}
+
+/// One for each recipient, but only one for a message that was held.
+View::List call_rows(const Visit& visit, std::vector<CallRecord> blocks) {
+    std::map<std::string, Strings> also_held_for;
+    View::List rows;
+    for (auto& passage : tools::passages_of(std::move(blocks))) {
+        const auto& last = passage.blocks.back();
+        Strings recipients{parameter_of(last, Parameter::rcpt)};
+        if (last.judgement().action == Action::quarantine) {
+            auto& all = also_held_for[last.id];
+            all.insert(all.begin(), recipients.front());
+            if (passage.repeats_a_hold) continue;
+            recipients = all;
+        }
+        rows.push_back(call_row(visit, std::move(passage), recipients));
+    }
+    return rows;
+}
+
+/// A verdict on a message, with the tests at RCPT that went before it.
+CallRecord with_its_envelope(const Visit& visit, const CallRecord& call) {
+    if (tools::is_chain_call(call)) return call;
+    auto selection = logs_since(visit.settings(), call.started - visit.settings().gateway.session_time);
+    selection.until = call.started + 1ms;
+    const auto address = parameter_of(call, Parameter::ip);
+    if (!IpAddress::parse(address)) return call;
+    for (auto& passage : tools::passages_of(find_calls(selection, {.text = address, .limit = most_blocks}).calls))
+        if (passage.blocks.back() == call) return std::move(passage).merged();
+    return call;
 }
 
 /// For templates/trace.html.
@@ -56,7 +92,7 @@ HttpReply explain_form(Visit& visit, View view, Notice notice = {}) {
 
 HttpReply log_page(Visit& visit) {
     const auto& period = Period::of(visit.field("period"));
-    const tools::Search search{std::string(trim(visit.field("q"))), visit.request.has("refused"), most_calls};
+    const tools::Search search{std::string(trim(visit.field("q"))), visit.request.has("refused"), most_blocks};
     View view{{"q", search.text}, {"refused", search.only_refused}, {"periods", period.choices()}};
     tools::Found found;
     try {
@@ -64,8 +100,10 @@ HttpReply log_page(Visit& visit) {
     } catch (const BadValue& fault) {
         return visit.page("log", "Log", view, complaint(fault.what()));
     }
-    View::List rows;
-    for (const auto& call : found.calls) rows.push_back(call_row(visit, call));
+    const auto unread = found.matches - std::ssize(found.calls);
+    auto rows = call_rows(visit, std::move(found.calls));
+    found.matches = unread + std::ssize(rows);
+    if (rows.size() > most_calls) rows.erase(rows.begin() + most_calls, rows.end());
     view.set("warnings", visit.shown(found.log.warnings())).set("count", tools::count_of(found.matches, "call"));
     view.set("any", !rows.empty()).set("is_cut", static_cast<std::size_t>(found.matches) > rows.size());
     return visit.page("log", "Log", view.set("rows", std::move(rows)));
@@ -78,9 +116,13 @@ HttpReply call_page(Visit& visit) {
     auto selection = logs_since(visit.settings(), WallTime(Seconds(at)));
     if (at > 0) selection.until = selection.since + 1s;
     const auto id = visit.field("id");
-    const auto found = find_calls(selection, {.text = id, .limit = 1});
+    const auto found = find_calls(selection, {.text = id, .limit = most_blocks});
     if (found.calls.empty() || found.calls.front().id != id) throw HttpError(404, "That call is not in the log.");
-    const auto& call = found.calls.front();
+    // A message has a block for each recipient.
+    const auto wanted = std::find_if(found.calls.begin(), found.calls.end(), [&](const auto& block) {
+        return block.id == id && parameter_of(block, Parameter::rcpt) == visit.field("to");
+    });
+    const auto call = with_its_envelope(visit, wanted == found.calls.end() ? found.calls.front() : *wanted);
     Pairs again;
     for (const auto parameter : asked_parameters) again.emplace_back(name_of(parameter), parameter_of(call, parameter));
     return visit.page("call", "Call " + call.id,

@@ -1,6 +1,8 @@
 #include "wcsap/web/pages/preview.h"
 
+#include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
+#include "wcsap/engine/mail/message_tests.h"
 #include "wcsap/engine/review/review.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/replay/replay.h"
@@ -13,21 +15,35 @@ namespace wcsap::web {
 namespace {
 
 constexpr std::size_t most_examples = 25;
+/// At RCPT, the block lists after the message, and the message.
+constexpr std::size_t most_blocks_of_a_passage = 3;
 
 /// The newest first. Reads no more days than it must.
-std::vector<CallRecord> recent_calls(const Settings& settings, Strings& warnings) {
+std::vector<tools::Passage> recent_passages(const Settings& settings, Strings& warnings) {
     const auto wanted = static_cast<std::size_t>(settings.web.preview_calls);
     auto selection = logs_since(settings, wall_time() - 30 * 24h);
     const auto files = selection.files;
-    std::vector<CallRecord> calls;
-    for (auto file = files.rbegin(); file != files.rend() && calls.size() < wanted; ++file) {
+    std::vector<tools::Passage> passages;
+    for (auto file = files.rbegin(); file != files.rend() && passages.size() < wanted; ++file) {
         selection.files = {*file};
-        auto found = find_calls(selection, {.limit = wanted - calls.size(), .only_chain_calls = true});
-        for (auto& call : found.calls) calls.push_back(std::move(call));
+        auto found = find_calls(selection, {.limit = most_blocks_of_a_passage * (wanted - passages.size())});
+        for (auto& passage : tools::passages_of(std::move(found.calls)))
+            if (passages.size() < wanted && tools::is_chain_call(passage.blocks.front()))
+                passages.push_back(std::move(passage));
         for (auto& warning : found.log.warnings()) warnings.push_back(std::move(warning));
         if (found.log.stopped) break;
     }
-    return calls;
+    return passages;
+}
+
+/// Null, with a warning, if a test's file is broken.
+std::shared_ptr<const MessageChain> message_chain_of(const Engine& engine, Strings& warnings) try {
+    LoadContext context{.drafts = engine.loaded().drafts};
+    return load_message_chain(engine.settings(), context);
+} catch (const ConfigError& fault) {
+    if (std::find(warnings.begin(), warnings.end(), fault.what()) == warnings.end())
+        warnings.emplace_back(fault.what());
+    return nullptr;
 }
 
 View verdict_view(const Verdict& verdict) {
@@ -73,28 +89,35 @@ View preview_of(const Visit& visit, const Engine& draft) {
     if (draft.settings().chain.monitor != running.settings().chain.monitor ||
         draft.settings().chain.soft_reject != running.settings().chain.soft_reject)
         warnings.push_back(format("With this change, {}.", enforcement_of(draft.settings())));
-    const auto calls = recent_calls(visit.settings(), warnings);
+    const auto passages = recent_passages(visit.settings(), warnings);
     std::int64_t changed = 0;
     std::int64_t newly_refused = 0;
     std::int64_t undetermined = 0;
     Examples examples;
-    for (const auto& logged : calls) {
-        const auto after = tools::replay_call(draft, logged).record;
-        if (!after) {
-            ++undetermined;
-            continue;
-        }
+    std::int64_t calls = 0;
+    const auto draft_chain = message_chain_of(draft, warnings);
+    const auto running_chain = message_chain_of(running, warnings);
+    for (const auto& passage : passages) {
+        const auto drafted = tools::replay_passage(draft, draft_chain.get(), passage).calls;
         // Against the running settings and not the log, so that earlier edits are not counted again.
-        const auto now = tools::replay_call(running, logged).record;
-        const auto& before = (now ? *now : logged).judgement();
-        if (!tools::verdict_differs(before, after->judgement())) continue;
-        ++changed;
-        if (before.action == Action::accept) ++newly_refused;
-        examples.add(visit, logged, before, *after);
+        const auto now = tools::replay_passage(running, draft_chain ? running_chain.get() : nullptr, passage).calls;
+        calls += std::ssize(drafted);
+        for (std::size_t i = 0; i < std::min(drafted.size(), now.size()); ++i) {
+            const auto& after = drafted[i].again.record;
+            if (!after) {
+                ++undetermined;
+                continue;
+            }
+            const auto& before = (now[i].again.record ? *now[i].again.record : *now[i].logged).judgement();
+            if (!tools::verdict_differs(before, after->judgement())) continue;
+            ++changed;
+            if (before.action == Action::accept) ++newly_refused;
+            examples.add(visit, *drafted[i].logged, before, *after);
+        }
     }
     const auto unless_none = [](std::int64_t count) { return count == 0 ? "" : tools::grouped(count); };
     return {{"warnings", visit.shown(warnings)},
-            {"replayed", calls.empty() ? "" : tools::count_of(static_cast<std::int64_t>(calls.size()), "recent call")},
+            {"replayed", calls == 0 ? "" : tools::count_of(calls, "recent call")},
             {"changed", unless_none(changed)},
             {"newly_refused", unless_none(newly_refused)},
             {"undetermined", unless_none(undetermined)},

@@ -1,20 +1,18 @@
+#include "wcsap/quarantine/quarantine.h"
+#include "wcsap/cli/mail/commands.h"
 #include "wcsap/core/enum_names.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/serve.h"
 #include "wcsap/log/log_format.h"
 #include "wcsap/message/message_view.h"
 #include "wcsap/net/system.h"
-#include "wcsap/quarantine/quarantine.h"
 #include "wcsap/server/privileges.h"
 
 #include <algorithm>
 
-namespace wcsap {
+namespace wcsap::cli {
 namespace {
 
-using cli::Invocation;
-using cli::print;
 
 std::string shown(const std::string& sender) { return sender.empty() ? "<>" : printable_utf8(sender); }
 
@@ -48,7 +46,7 @@ int list(const Quarantine& quarantine, const Invocation& invocation) {
             format("{}\t{}\t{}\t{}\t{}\t{}\n", row.id, format_time(row.received), shown(row.sender),
                    printable_utf8(join(row.recipients, ",")), printable_utf8(row.test), printable_utf8(row.subject));
     print(rows);
-    return cli::exit_ok;
+    return exit_ok;
 }
 
 std::string describe_envelope(const HeldMessage& held) {
@@ -79,8 +77,8 @@ std::string describe_content(const MessageView& view) {
 int show(const Quarantine& quarantine, const Invocation& invocation, const std::string& id) {
     const auto opened = quarantine.open(id, whose_of(invocation));
     if (!opened) {
-        cli::print_diagnostic(format("{}: there is no such message", printable(id, 80)));
-        return cli::exit_reject;
+        print_diagnostic(format("{}: there is no such message", printable(id, 80)));
+        return exit_reject;
     }
     if (invocation.has("--raw")) {
         opened->bytes.for_each_piece([](std::string_view piece) {
@@ -90,16 +88,16 @@ int show(const Quarantine& quarantine, const Invocation& invocation, const std::
     } else {
         print(describe_envelope(opened->held) + describe_content(view_message(opened->bytes)));
     }
-    return cli::exit_ok;
+    return exit_ok;
 }
 
 int report(const std::string& id, std::string_view done, const ActionResult& result) {
-    cli::print_warnings(result.warnings);
+    print_warnings(result.warnings);
     if (!result.recipients.empty())
         print(format("{} {} for {}\n", id, done, printable_utf8(join(result.recipients, ","))));
-    if (result.done()) return cli::exit_ok;
-    cli::print_diagnostic(format("{}: {}", printable(id, 80), result.text));
-    return result.status == ActionResult::Status::deferred ? cli::exit_defer : cli::exit_reject;
+    if (result.done()) return exit_ok;
+    print_diagnostic(format("{}: {}", printable(id, 80), result.text));
+    return result.status == ActionResult::Status::deferred ? exit_defer : exit_reject;
 }
 
 int act_on(const Quarantine& quarantine, const Invocation& invocation, const std::string& verb, const std::string& id) {
@@ -127,11 +125,11 @@ int run(const Invocation& invocation) {
     const Quarantine quarantine(settings);
     if (verb == "list") return list(quarantine, invocation);
     if (verb == "expire") print(format("{} expired\n", quarantine.expire(wall_time())));
-    int status = cli::exit_ok;
+    int status = exit_ok;
     if (verb == "reindex") {
         const auto warnings = quarantine.reindex();
-        cli::print_warnings(warnings);
-        status = warnings.empty() ? cli::exit_ok : cli::exit_reject;
+        print_warnings(warnings);
+        status = warnings.empty() ? exit_ok : exit_reject;
     }
     for (const auto& id : ids) status = std::max(status, act_on(quarantine, invocation, verb, id));
     return status;
@@ -139,7 +137,7 @@ int run(const Invocation& invocation) {
 
 } // namespace
 
-cli::Subcommand quarantine_command() {
+Subcommand quarantine_command() {
     return {.name = "quarantine",
             .summary = "List, show, release, junk or recover held mail.",
             .operands = "list | show ID... | release ID... | junk ID... | recover ID... | expire | reindex",
@@ -152,4 +150,4 @@ cli::Subcommand quarantine_command() {
             .run = run};
 }
 
-} // namespace wcsap
+} // namespace wcsap::cli

@@ -1,6 +1,6 @@
+#include "wcsap/cli/mail/commands.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
-#include "wcsap/daemon/serve.h"
 #include "wcsap/message/disk.h"
 #include "wcsap/message/mail_folder.h"
 #include "wcsap/message/message_buffer.h"
@@ -11,7 +11,7 @@
 #include <span>
 #include <utility>
 
-namespace wcsap {
+namespace wcsap::cli {
 namespace {
 
 /// For one run of Bogofilter, during which mail waits for the word list.
@@ -40,7 +40,7 @@ Samples gather_samples(std::span<const std::string> paths) try {
     throw UsageError(format("{}; nothing was learned", printable_utf8(fault.what())));
 }
 
-int train(const cli::Invocation& invocation) {
+int train(const Invocation& invocation) {
     const auto& operands = invocation.operands;
     if (operands.size() < 2 || (operands[0] != "spam" && operands[0] != "ham"))
         throw UsageError("expected spam or ham, and then an mbox or a Maildir");
@@ -66,23 +66,21 @@ int train(const cli::Invocation& invocation) {
             learned += batch.size();
         }
         const auto counts = bogofilter.counts();
-        cli::print(
-            format("{} learned as {}\n{}\n", learned, operands[0], counts.standing(settings.gateway.least_lessons)));
+        print(format("{} learned as {}\n{}\n", learned, operands[0], counts.standing(settings.gateway.least_lessons)));
     } catch (const ScannerDown& fault) {
-        cli::print_diagnostic(
-            format("{}; {} of {} messages were learned", fault.what(), learned, samples.sizes.size()));
-        return cli::exit_defer;
+        print_diagnostic(format("{}; {} of {} messages were learned", fault.what(), learned, samples.sizes.size()));
+        return exit_defer;
     }
-    return cli::exit_ok;
+    return exit_ok;
 }
 
 } // namespace
 
-cli::Subcommand train_command() {
+Subcommand train_command() {
     return {.name = "train",
             .summary = "Teach Bogofilter the messages of mbox files, Maildirs or single files.",
             .operands = "spam PATH... | ham PATH...",
             .run = train};
 }
 
-} // namespace wcsap
+} // namespace wcsap::cli
