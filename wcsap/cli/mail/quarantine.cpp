@@ -13,7 +13,6 @@
 namespace wcsap::cli {
 namespace {
 
-
 std::string shown(const std::string& sender) { return sender.empty() ? "<>" : printable_utf8(sender); }
 
 Whose whose_of(const Invocation& invocation) {

@@ -24,7 +24,9 @@ constexpr std::array asked_parameters{Parameter::ip,   Parameter::cdn, Parameter
                                       Parameter::rcpt, Parameter::hdn, Parameter::ldn};
 
 View call_row(const Visit& visit, tools::Passage passage, const Strings& recipients) {
-    const auto link = call_link(passage.blocks.back().id, passage.blocks.back().started) + (tools::is_chain_call(passage.blocks.back()) ? "" : '&' + url("", {{"to", recipients.front()}}).substr(1));
+    const auto link =
+        call_link(passage.blocks.back().id, passage.blocks.back().started) +
+        (tools::is_chain_call(passage.blocks.back()) ? "" : '&' + url("", {{"to", recipients.front()}}).substr(1));
     const auto call = std::move(passage).merged();
     return {{"href", link},
             {"time", brief_time(call.started)},
