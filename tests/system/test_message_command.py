@@ -38,7 +38,7 @@ def test_the_reply_and_status_are_the_plain_commands(site):
 def test_the_tests_of_the_message_decide_and_nothing_is_held(site):
     held = piped(site, RISKY, "--headers", FROM="a@pass.example")
     reply, spf, mark = held.stdout.splitlines()
-    assert (held.status, reply) == (0, "250 2.1.0 Accepted by WCSAP ATTACHMENT") and spf.startswith("Received-SPF: pass")
+    assert (held.status, reply) == (0, "250 2.1.0 Quarantined by WCSAP ATTACHMENT") and spf.startswith("Received-SPF: pass")
     assert mark.startswith("X-WCSAP-Quarantine: ATTACHMENT: ") and "invoice.exe" in mark
     as_json = piped(site, RISKY, JSON=1).json
     assert (as_json["action"], as_json["test"]) == ("quarantine", "ATTACHMENT")

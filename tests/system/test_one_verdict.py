@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 from harness import senders
-from harness.gateway import Gateway, sink  # noqa: F401
+from harness.gateway import PLAIN, Gateway, sink, stuffed  # noqa: F401
 from harness.network import free_port
 from harness.process import PolicyClient
 from harness.smtp import MailServer
@@ -32,6 +32,10 @@ def sender(rng):
     return f"{'@relay.example:' * (rng.random() < 0.1)}{written}@{domain}", f"{local}@{domain}"
 
 
+def verdict(reply):
+    return reply[:9] if reply[0] in "45" else "accept"
+
+
 @pytest.fixture
 def further_clients():
     """Lets clients bind to these networks, which lead nowhere but to loopback."""
@@ -56,15 +60,18 @@ def test_one_verdict_in_every_front_end(site, dns, running, sink, further_client
     rng, codes, disagreements = random.Random(profile), set(), []
     for _ in range(150):
         client, helo, (written, plain), recipient = rng.choice(CLIENTS), rng.choice(GREETINGS), sender(rng), rng.choice(RECIPIENTS)
-        command = site.reply(IP=client, CDN=helo, FROM=f"<{written}>", RCPT=recipient)
+        envelope = {"IP": client, "CDN": helo, "FROM": f"<{written}>", "RCPT": recipient}
+        command = site.reply(**envelope)
+        # Where the message will be seen, an SPF fail waits for it. The command does the same when it is told so.
+        waiting = site.reply(**envelope, DATA=1) if command.startswith("550 5.7.23") else command
         action = policy.ask(client_address=client, helo_name=helo, sender=plain, recipient=recipient)
         with gateway.connect(client) as connection:
             connection.hello(helo)
             reply = connection.say(f"MAIL FROM:<{written}>{' SMTPUTF8' * (not written.isascii())}")
             reply = connection.say(f"RCPT TO:<{recipient}>") if reply.startswith("250") else reply
-        verdicts = {text[:9] if text[0] in "45" else "accept" for text in (command, action, reply)}
-        codes |= verdicts
-        if len(verdicts) > 1:
-            disagreements.append((client, helo, written, recipient, command, action, reply))
+            final = connection.data(stuffed(PLAIN)) if reply.startswith("250") and waiting != command else command
+        codes.add(verdict(command))
+        if not verdict(command) == verdict(action) == verdict(final) or verdict(waiting) != verdict(reply):
+            disagreements.append((client, helo, written, recipient, command, action, waiting, reply, final))
     assert disagreements == []
     assert codes >= {"accept", "553 5.1.7", "550 5.7.1", "550 5.7.2", "550 5.1.8"}

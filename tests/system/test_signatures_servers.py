@@ -16,7 +16,7 @@ from harness.site import Site, recipe
 FORWARDER = "192.0.2.11"
 FALSE_CLAIM = b"Authentication-Results: mx.example.org; dmarc=pass header.from=bank.example\r\n"
 # The simple form breaks if a blank after a colon is lost or added on the way.
-ODD_HEADERS = b"Cc:cy@example.org\r\nComments:   spaced\r\n\t and folded\r\n"
+ODD_HEADERS = b"Cc:cy@example.org\r\nX-Note:   spaced\r\n\t and folded\r\n"
 
 
 def exim_with_recipes(scratch, dns):
@@ -66,7 +66,7 @@ def test_through_a_forwarder(scratch, dns):
             return outcomes()[before:]
 
         message = FALSE_CLAIM + signed(ODD_HEADERS + letter(body=b".A dot, and blanks \t\r\nFrom here\r\n\r\n"), forms="simple/simple",
-                                       headers=[b"from", b"cc", b"comments", b"subject"])
+                                       headers=[b"from", b"cc", b"x-note", b"subject"])
         assert all(outcome.startswith("sent") for outcome in forward(message)), forwarder.log
         wait_for(lambda: "A dot" in exim.mailbox, "Exim's delivery")
         for copy in (ours.wait_for_messages(1, BOB)[0].decode(), ours.wait_for_messages(1, CAROL)[0].decode(), exim.mailbox):

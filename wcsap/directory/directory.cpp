@@ -102,9 +102,8 @@ std::string ldap_filter_for(std::string_view pattern, const Mailbox& recipient) 
 
 Presence look_up_in_directory(const GatewaySettings& settings, const Mailbox& recipient) {
     auto filter = ldap_filter_for(settings.ldap_filter, recipient);
-    if (const auto plus = recipient.local.find('+'); plus != 0 && plus != std::string::npos)
-        filter = format("(|{}{})", filter,
-                        ldap_filter_for(settings.ldap_filter, {recipient.local.substr(0, plus), recipient.domain}));
+    if (const auto base = recipient.without_extension(); base.local != recipient.local)
+        filter = format("(|{}{})", filter, ldap_filter_for(settings.ldap_filter, base));
     Strings faults;
     for (const auto& url : settings.ldap_servers) {
         try {

@@ -24,8 +24,5 @@ enum class Presence {
 
 /// Whether LDAPServer knows the address, or the address without its `+extension`. Throws DirectoryDown.
 Presence look_up_in_directory(const GatewaySettings& settings, const Mailbox& recipient);
-inline bool directory_has(const GatewaySettings& settings, const Mailbox& recipient) {
-    return look_up_in_directory(settings, recipient) != Presence::absent;
-}
 
 } // namespace wcsap

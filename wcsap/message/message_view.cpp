@@ -36,7 +36,7 @@ MessageView view_message(const MessageBytes& bytes, std::size_t most_text) {
     std::vector<MimeLeaf> plain;
     std::vector<MimeLeaf> html;
     for (const auto& leaf : message.leaves()) {
-        const auto type = leaf.type();
+        const auto& type = leaf.type();
         const auto names = leaf.names();
         if (!leaf.is_attachment() && names.empty() && (type == "text/plain" || type == "text/html"))
             (type == "text/plain" ? plain : html).push_back(leaf);

@@ -145,10 +145,15 @@ std::string Inquiry::hold_in_quarantine() {
     std::string removals;
     bool is_for_someone = false;
     for (std::size_t i = 0; i < recipients.size(); ++i) {
-        if (recipients[i].fate == Fate::deliver)
+        if (recipients[i].fate == Fate::deliver) {
             is_for_someone = true;
-        else
-            removals += answer::remove_recipient(written_recipients_[i]);
+            continue;
+        }
+        const auto& written = written_recipients_[i];
+        removals += answer::remove_recipient(written);
+        // Postfix shows a milter the address as written, but looks for it without its source route.
+        if (const auto plain = format("<{}>", recipients[i].path.address); written != plain)
+            removals += answer::remove_recipient(plain);
     }
     return is_for_someone ? removals + header_changes() + answer::proceed() : answer::discard();
 }

@@ -8,7 +8,7 @@
 namespace wcsap {
 namespace {
 
-constexpr std::array guarded_signals{SIGBUS, SIGSEGV, SIGFPE};
+constexpr std::array guarded_signals{SIGBUS, SIGSEGV, SIGFPE, SIGABRT};
 std::array<struct sigaction, guarded_signals.size()> earlier_actions;
 thread_local sigjmp_buf* volatile way_out = nullptr;
 

@@ -28,7 +28,7 @@ Whose Owners::mail_of(const std::string& name) const {
     for (const auto& [address, names] : holders_)
         if (std::find(names.begin(), names.end(), name) != names.end()) whose.mailboxes.insert(address);
     for (const auto& [address, names] : holders_)
-        if (address.find('+', 1) != std::string::npos && !whose.mailboxes.contains(address) && whose.includes(address))
+        if (base_key(address) != address && !whose.mailboxes.contains(address) && whose.includes(address))
             whose.given_away.insert(address);
     return whose;
 }

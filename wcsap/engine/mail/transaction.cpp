@@ -106,7 +106,11 @@ std::variant<bool, Transaction::Objection> Transaction::ask_directory(const Requ
     Objection objection{
         Verdict::of_reply(550, "5.1.1", format("There is no mailbox {} here", mailbox.wire()), "ldap.unknown")};
     try {
-        if (directory_has(setup_.gateway(), mailbox)) return true;
+        const auto presence = look_up_in_directory(setup_.gateway(), mailbox);
+        if (presence == Presence::open)
+            desk_.warn("LDAPServer refers to other servers for part of LDAPBase, so unknown recipients are left to the "
+                       "mail server; in an Active Directory, ask the Global Catalog");
+        if (presence != Presence::absent) return presence == Presence::present;
     } catch (const DirectoryDown& fault) {
         desk_.warn(fault.what());
         objection = {Verdict::of_reply(451, "4.4.3", "The directory is not available, try again later", "ldap.down"),

@@ -35,7 +35,22 @@ std::string reason_of(const CallRecord& record) {
         if (test.name == verdict.test && finding.code == verdict.cause && !finding.description().empty())
             return finding.description();
     }
-    return verdict.reason.empty() && verdict.test.empty() ? "no test decided" : verdict.reason;
+    if (!verdict.reason.empty() || !verdict.test.empty()) return verdict.reason;
+    const auto* remark = saving_finding(record);
+    if (remark == nullptr) remark = finding_with_code(record, "spf.waiting");
+    return remark != nullptr ? remark->description() : "no test decided";
+}
+
+const Finding* finding_with_code(const CallRecord& record, std::string_view code) {
+    for (const auto& test : record.tests)
+        for (const auto& finding : test.findings)
+            if (finding.code == code) return &finding;
+    return nullptr;
+}
+
+const Finding* saving_finding(const CallRecord& record) {
+    const auto* finding = finding_with_code(record, "spf.saved");
+    return finding != nullptr ? finding : finding_with_code(record, "dmarc.saved");
 }
 
 std::string short_time(WallTime time) { return ireplace(format_time(time).substr(0, 19), "T", " "); }

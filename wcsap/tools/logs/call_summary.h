@@ -19,6 +19,11 @@ std::string envelope_line(const CallRecord& record);
 /// The deciding finding's detail for the operator, else the verdict's reason. Under Monitor, of the withheld verdict.
 std::string reason_of(const CallRecord& record);
 
+/// Null if the call has none.
+const Finding* finding_with_code(const CallRecord& record, std::string_view code);
+/// The finding that a signature or seal lifted an SPF or DMARC fail, or null.
+const Finding* saving_finding(const CallRecord& record);
+
 /// "2025-01-31 08:00:00" in local time.
 std::string short_time(WallTime time);
 

@@ -5,6 +5,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
 #include "wcsap/tools/logs/call_summary.h"
+#include "wcsap/tools/logs/passage.h"
 #include "wcsap/tools/report/day_summaries.h"
 #include "wcsap/tools/report/list_tally.h"
 #include "wcsap/tools/report/signature_tally.h"
@@ -56,16 +57,10 @@ public:
     Tally(const Engine& engine, Figures& figures)
         : figures_(figures), lists_(engine.settings().rbl, figures), rules_(engine.chain()) {}
 
-    void add(const CallRecord& record) {
-        const auto& verdict = record.judgement();
+    void add_work(const CallRecord& record) {
         figures_.first = std::min(figures_.first, record.started);
         figures_.last = std::max(figures_.last, record.started);
-        if (record.withheld) ++figures_.counts["withheld"];
-        if (was_softened(record)) ++figures_.counts["softened"];
-        day_of(record.started).add(verdict.action);
-        figures_.tests[verdict.test.empty() ? "none" : verdict.test].decided.add(verdict.action);
         if (is_chain_call(record)) figures_.times.add(record.took);
-        if (verdict.refuses()) add_refused(record);
         lists_.add(record);
         count_signatures(record, figures_);
         for (const auto& test : record.tests) {
@@ -74,6 +69,18 @@ public:
                 for (const auto& finding : test.findings)
                     if (const auto* rule = rules_.find(finding)) ++figures_.counts[count_name_of(*rule)];
         }
+    }
+
+    /// Once for a recipient, however many blocks tell of it, and once for a held message.
+    void add_outcome(Passage& passage) {
+        if (passage.repeats_a_hold) return;
+        const auto record = std::move(passage).merged();
+        const auto& verdict = record.judgement();
+        if (record.withheld) ++figures_.counts["withheld"];
+        if (was_softened(record)) ++figures_.counts["softened"];
+        day_of(record.started).add(verdict.action);
+        figures_.tests[verdict.test.empty() ? "none" : verdict.test].decided.add(verdict.action);
+        if (verdict.refuses()) add_refused(record);
     }
 
 private:
@@ -156,7 +163,12 @@ void Totals::add(Action action) {
 Report make_report(const Engine& engine, const LogSelection& selection, std::size_t top) {
     const auto count = [&](const LogSelection& logs, Figures& figures) {
         Tally tally(engine, figures);
-        read_logs(logs, figures.log, [&](const CallRecord& record) { tally.add(record); });
+        PassageGatherer passages([&](Passage& passage) { tally.add_outcome(passage); });
+        read_logs(logs, figures.log, [&](CallRecord& record) {
+            tally.add_work(record);
+            passages.add(std::move(record));
+        });
+        passages.finish();
     };
     return report_of(
         engine, count_with_summaries(selection, engine.settings().general.log_folder, basis_of(engine), count), top);

@@ -16,17 +16,12 @@ constexpr const char* saved_name = "saved by a signature";
 
 std::string stopped_name(const std::string& test) { return "stopped after the message by " + test; }
 
-bool has_finding(const CallRecord& record, std::string_view code) {
-    return std::any_of(record.tests.begin(), record.tests.end(), [&](const TestReport& test) {
-        return std::any_of(test.findings.begin(), test.findings.end(), [&](auto& one) { return one.code == code; });
-    });
-}
-
 /// The first of the results that the call has, as Authentication-Results would write it.
 template <class Words>
 std::string first_result(const CallRecord& record, const std::string& method, const Words& words) {
     for (const std::string_view word : words)
-        if (has_finding(record, method + '.' + std::string(word))) return method + '=' + std::string(word);
+        if (finding_with_code(record, method + '.' + std::string(word)) != nullptr)
+            return method + '=' + std::string(word);
     return method + "=none";
 }
 
@@ -47,8 +42,7 @@ void count_signatures(const CallRecord& record, Figures& figures) {
     results.add(first_result(record, "dmarc", dmarc::result_names.names));
     const auto& verdict = record.judgement();
     if (verdict.test == "SPF" || verdict.test == "DMARC") ++figures.counts[stopped_name(verdict.test)];
-    if (verdict.action != Action::accept || !(has_finding(record, "spf.saved") || has_finding(record, "dmarc.saved")))
-        return;
+    if (verdict.action != Action::accept || saving_finding(record) == nullptr) return;
     ++figures.counts[saved_name];
     const auto sender = Mailbox::parse_loosely(parameter_of(record, Parameter::from));
     figures.rankings[saved_name].add(sender.is_null() ? "<>" : sender.domain.substr(0, max_domain_length));
