@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(wcsap VERSION 1.0.0 DESCRIPTION "Decides at RCPT time whether a sender is genuine" LANGUAGES CXX)
+project(wcsap VERSION 1.1.0 DESCRIPTION "Decides at RCPT time whether a sender is genuine" LANGUAGES CXX)
 
 option(WCSAP_STATIC "Link wcsap as a static PIE, which starts several times faster" ON)
 option(WCSAP_WERROR "Treat warnings as errors" OFF)

@@ -25,7 +25,8 @@ void use(const CallRecord& call) {
     const auto trace = tools::as_text(tools::trace_of(call), tools::Colour::off);
     for (const auto line : split(trace, '\n')) require(printable_utf8(line) == line);
     require(is_ascii(tools::as_json(tools::Found{{call}, 1})));
-    tools::ListTally(engine().settings().rbl).add(call);
+    tools::Figures figures;
+    tools::ListTally(engine().settings().rbl, figures).add(call);
     const auto replayed = tools::replay_call(engine(), call);
     require(replayed.record.has_value() == replayed.lack.empty());
 }

@@ -47,6 +47,7 @@ def test_the_tests_of_the_message_decide_and_nothing_is_held(site):
     assert ElementTree.fromstring(piped(site, LOTTERY, XML=1).stdout).findtext("test") == "CONTENT"
     refused = piped(site, RISKY, "--set", "AttachmentAction=reject", "--headers")
     assert refused.status == 1 and refused.stdout.startswith("550 5.7.1 Rejected by WCSAP ATTACHMENT") and "\nReceived-SPF:" in refused.stdout
+    assert [test["name"] for test in piped(site, RISKY, "--set", "AttachmentAction=reject", JSON=1).json["tests"]].count("ATTACHMENT") == 1
     assert piped(site, RISKY, "--set", "AttachmentAction=reject", "--set", "SoftReject=True").status == 2
     assert piped(site, PLAIN, "--set", f"ClamdSocket=127.0.0.1:{free_port()}").status == 2
     assert piped(site, PLAIN + b"x" * 200_000, "--set", "GatewayMaxMessageSize=100K").reply.startswith("552")
@@ -62,6 +63,7 @@ def test_monitor_withholds_the_verdict_but_not_the_headers(site):
     for message, sender, test in ((RISKY, "a@pass.example", "ATTACHMENT"), (PLAIN, "a@fail.example", "SPF")):
         result = piped(site, message, FROM=sender, JSON=1)
         assert (result.status, result.json["action"], result.json["withheld"]["test"]) == (0, "accept", test)
+        assert result.json["status"] == "2.1.0"
         assert [header.split(":")[0] for header in result.json["headers"]] == ["Received-SPF"]
     site.write("content.txt", "junk\n")
     broken = piped(site, PLAIN)
@@ -113,7 +115,7 @@ def test_replay_judges_messages_again_from_a_log_without_their_text(site, gatewa
     assert replayed(site) == (5, [], 0)
     assert replayed(site, AttachmentAction="reject") == (3, [(2, "reject", "ATTACHMENT")], 0)
     assert replayed(site, RiskyExtensions="docm") == (2, [(1, "quarantine", "ATTACHMENT"), (2, "accept", "")], 0)
-    assert replayed(site, NoReceivedAction="junk") == (4, [(1, "quarantine", "HEADER")], 0)
+    assert replayed(site, NoReceivedAction="junk") == (3, [(2, "quarantine", "HEADER")], 0)
     assert replayed(site, ContentRules=site.write("milder.txt", "log lottery\n")) == (4, [(1, "accept", "")], 0)
     assert replayed(site, FilterList=site.write("trusting.txt", "Accept if %FROMUSER% = ann\n")) == (4, [(1, "accept", "")], 0)
     assert replayed(site, GatewayMaxMimeDepth=40) == (5, [], 0)

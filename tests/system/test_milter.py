@@ -204,7 +204,7 @@ def test_reload_metrics_and_the_connection_limit(milter, site):
 
 
 def test_a_silent_connection_is_closed(milter):
-    with milter(MilterIdleTime="200ms").connect() as server:
+    with milter(GatewayIdleTime="20ms").connect() as server:
         server.socket.sendall(NEGOTIATION[:7])
         assert server.read() is None
 

@@ -66,14 +66,16 @@ def test_the_log_tells_it_all(site, gateway, dns, running):
 
     def changes(*settings):
         replay = site.tool("replay", "--json", *(word for setting in settings for word in ("--set", setting))).json
-        return replay
+        return sorted((group["before"]["action"], group["after"]["action"]) for group in replay["changes"]), replay["undetermined"]
 
     asked = len(dns.questions)
-    for settings in ([], ["DMARCRejectAction=reject"], ["TrustedARCSealer=lists.example"], ["rescode_spf_fail=250"], ["EnableDMARCCheck=False"]):
-        print(settings, changes(*settings))
+    assert changes() == ([], 0)
+    assert changes("DMARCRejectAction=reject") == ([("quarantine", "reject")], 0)
+    assert changes("TrustedARCSealer=lists.example") == ([("reject", "accept")], 0)
+    assert changes("rescode_spf_fail=250") == ([("reject", "accept")], 0)
+    assert changes("EnableDMARCCheck=False") == ([("accept", "reject"), ("quarantine", "accept")], 0)
     assert len(dns.questions) == asked
 
     server.stop()
     text = running(Web(site, GatewayListen=None)).visitor(POSTMASTER).get("/dashboard").text
     assert "Saved by a signature or seal1" in text and "Stopped by DMARC1" in text and "dkim=pass" in text
-    assert 0

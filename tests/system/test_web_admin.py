@@ -62,7 +62,7 @@ def test_the_editors_know_the_gateway(running, site, sink):
     form, before = postmaster.get("/files", name="recipients.txt"), web.snapshot()
     review = postmaster.submit(form, "/files", text="@exmaple.org =filt\n")
     assert "6 of 6 recent calls would change" in review.text and "6 would no longer be accepted" in review.text
-    assert "checks of message content, its limits and LDAP were not replayed" in review.text
+    assert "limits on connections and LDAP were not replayed" in review.text
     assert "would refuse all mail" in postmaster.submit(form, "/files", text="; None.\n", do="save").notice
     for value, cause in [("", "needs GatewayForward"), (f"127.0.0.1:{port}", "would loop")]:
         page = postmaster.submit(postmaster.get(SETTINGS), SETTINGS, {"set.GatewayForward": value}, do="save")

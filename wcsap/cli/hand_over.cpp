@@ -6,8 +6,9 @@
 namespace wcsap::cli {
 
 void hand_over(std::string subcommand, Strings words) {
-    auto program = daemon_program();
-    std::vector<char*> arguments{program.data(), subcommand.data()};
+    const auto program = daemon_program();
+    // Its messages begin with the name that was typed.
+    std::vector<char*> arguments{program_invocation_name, subcommand.data()};
     for (auto& word : words) arguments.push_back(word.data());
     arguments.push_back(nullptr);
     execv(program.c_str(), arguments.data());

@@ -38,7 +38,10 @@ struct HeaderPlace {
     std::string name;
     /// Among those of that name, from 1.
     int number = 1;
-    auto operator<=>(const HeaderPlace&) const = default;
+    bool operator==(const HeaderPlace&) const = default;
+    bool operator<(const HeaderPlace& other) const {
+        return std::tie(name, number) < std::tie(other.name, other.number);
+    }
 };
 
 /// The call on a whole message for one of its recipients.

@@ -15,12 +15,14 @@ namespace {
 
 constexpr Millis grace_at_stop = 10s;
 constexpr Millis write_wait = 30s;
+/// A server is silent for as long as its client takes to send a whole message, not just one line.
+constexpr int idle_factor = 12;
 
 class Connection {
 public:
     Connection(DaemonDesk& desk, FileDescriptor socket, int stop_signal)
         : stream_(std::move(socket)), stop_signal_(stop_signal),
-          idle_time_(desk.runtime().service()->settings().daemon.milter_idle_time),
+          idle_time_(desk.runtime().service()->settings().gateway.idle_time * idle_factor),
           session_(desk, [this] { return !wait_until_ready(stream_.fd(), POLLRDHUP, SteadyClock::now()); }) {}
 
     void run() {

@@ -46,8 +46,9 @@ struct MacroList {
 };
 
 /// At connect, MAIL and the message's end. Asked for, so that a site's own lists cannot hide a login.
+/// Sendmail tells the queue id, `i`, at MAIL, and Postfix at the end.
 constexpr auto macro_lists = std::to_array<MacroList>(
-    {{0, "j {daemon_addr} {if_addr} {client_resolve}"}, {2, "{auth_authen} {tls_version} {cipher}"}, {5, "i"}});
+    {{0, "j {daemon_addr} {if_addr} {client_resolve}"}, {2, "i {auth_authen} {tls_version} {cipher}"}, {5, "i"}});
 
 } // namespace
 

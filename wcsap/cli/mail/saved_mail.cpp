@@ -26,9 +26,10 @@ public:
     void warn(const std::string& text) override { warnings_.push_back(text); }
 
     CallRecord whole_call() {
-        // A hold is told as the plain command tells it, and not as "Accepted as ID".
+        // A hold, or what Monitor lets pass, is told as the plain command tells it, and not as "Accepted as ID".
         auto& last = passage_.blocks.back();
         if (Standing::of(last) && last.verdict.action == Action::quarantine) last.verdict = Ruling::of(last).verdict();
+        if (Standing::of(last) && last.withheld && !last.verdict.refuses()) last.verdict = {};
         const auto ended = last.started + last.took;
         auto call = std::move(passage_).merged();
         call.took = std::max(call.took, ended - call.started);
@@ -96,8 +97,9 @@ CallRecord judge_saved_mail(const MailSetup& setup, const Request& request, cons
     });
     Strings headers;
     if (is_taken) {
-        headers = transaction.decide().headers;
-        transaction.conclude("left to the caller of wcsap message");
+        const auto& decision = transaction.decide();
+        headers = decision.headers;
+        transaction.conclude(decision.refusal ? "" : "left to the caller of wcsap message");
     }
     auto call = desk.whole_call();
     call.request = Envelope::parse(request).request;

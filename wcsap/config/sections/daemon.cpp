@@ -58,8 +58,6 @@ constexpr std::array daemon_rows{
                                                              "Where wcsapd serves Postfix or Sendmail as a milter."),
     served<Number<1, 100'000>, &DaemonSettings::milter_max_connections>(
         "MilterMaxConnections", "1000", "Further connections are closed, so that the server defers those clients."),
-    served<Wait<>, &DaemonSettings::milter_idle_time>(
-        "MilterIdleTime", "1h", "A milter connection without a whole packet for this long is closed."),
     served<Optional<LoopbackServer>, &DaemonSettings::metrics_listen>(
         "MetricsListen", "", "A loopback port for /metrics (Prometheus) and /health."),
 };

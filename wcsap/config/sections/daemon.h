@@ -18,7 +18,6 @@ struct DaemonSettings {
     Millis policy_idle_time{};
     std::optional<ListenAddress> milter_listen;
     int milter_max_connections = 0;
-    Millis milter_idle_time{};
     std::optional<Endpoint> metrics_listen;
 };
 

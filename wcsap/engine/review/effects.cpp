@@ -88,14 +88,14 @@ constexpr auto conditions = std::to_array<Condition>({
     {"Grey* NoGrey*", "GREY"},
 
     {"PolicyMaxConnections", "PolicyListen"},
-    {"MilterMaxConnections MilterIdleTime", "MilterListen"},
+    {"MilterMaxConnections", "MilterListen"},
     {"MetricsListen", "PolicyListen GatewayListen MilterListen WebListen"},
 
     {"GatewayCertificate GatewayKey GatewayUsers GatewayAuth* Gateway*Login* GatewayRejectBareNewline "
-     "GatewayMaxErrors GatewayMaxMessages GatewayMaxLoad Gateway*Connections GatewayIdleTime GatewaySessionTime",
+     "GatewayMaxErrors GatewayMaxMessages GatewayMaxLoad Gateway*Connections GatewaySessionTime",
      "GatewayListen"},
     {"GatewayEarlyTests GatewayMinFreeDisk GatewayMaxLineLength", "GatewayListen"},
-    {"GatewayMaxRecipients LDAP*", "GatewayListen MilterListen"},
+    {"GatewayMaxRecipients GatewayIdleTime LDAP*", "GatewayListen MilterListen"},
     {"GatewayKey", "GatewayCertificate"},
     {"GatewayAuth* Gateway*Login*", "GatewayUsers"},
     {"GatewayForward?*", "GatewayForward"},

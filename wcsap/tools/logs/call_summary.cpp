@@ -30,15 +30,15 @@ std::string envelope_line(const CallRecord& record) {
 
 std::string reason_of(const CallRecord& record) {
     const auto& verdict = record.judgement();
+    const auto* saving = verdict.action == Action::accept ? saving_finding(record) : nullptr;
     for (const auto& test : record.tests) {
         const auto& finding = test.main_finding();
         if (test.name == verdict.test && finding.code == verdict.cause && !finding.description().empty())
-            return finding.description();
+            return (saving != nullptr ? saving->description() + "; " : "") + finding.description();
     }
     if (!verdict.reason.empty() || !verdict.test.empty()) return verdict.reason;
-    const auto* remark = saving_finding(record);
-    if (remark == nullptr) remark = finding_with_code(record, "spf.waiting");
-    return remark != nullptr ? remark->description() : "no test decided";
+    const auto* waiting = finding_with_code(record, "spf.waiting");
+    return waiting != nullptr ? waiting->description() : "no test decided";
 }
 
 const Finding* finding_with_code(const CallRecord& record, std::string_view code) {

@@ -126,9 +126,9 @@ std::string as_text(const Replay& replay, Colour colour) {
                          format("Monitor or SoftReject had withheld {}; they are compared as if enforced.",
                                 count_of(replay.withheld, "verdict"))});
     if (replay.skipped > 0)
-        lines.push_back(
-            {0, Tone::plain,
-             count_of(replay.skipped, "verdict") + " on message content, limits, syntax or who exists not replayed."});
+        lines.push_back({0, Tone::plain,
+                         count_of(replay.skipped, "verdict") +
+                             " on limits, syntax, who exists or unrecorded content not replayed."});
     if (replay.log.damaged > 0)
         lines.push_back({0, Tone::doubtful, count_of(replay.log.damaged, "damaged block") + " skipped."});
     return as_text(lines, colour);

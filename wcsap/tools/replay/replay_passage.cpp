@@ -72,6 +72,10 @@ ReplayedPassage replay_passage(const Engine& engine, const MessageChain* message
             auto now = stages::standing_after(engine, *at_rcpt);
             now.ruling = standing->ruling;
             calls.front() = {&block, replay_message(engine, *message_chain, block, now)};
+        } else if (at_rcpt && at_rcpt->judgement().refuses() && !calls.front().logged->judgement().refuses() &&
+                   block.judgement().action != Action::accept) {
+            // Stopped at RCPT now, and after the message then: that is no mail newly lost.
+            calls.front().logged = &block;
         }
     }
     return result;
