@@ -25,8 +25,10 @@ MessageChain::Result MessageChain::judge(const Envelope& envelope, const Standin
     auto& tests = result.record.tests;
     MessageCall call(envelope, world, settings_.total_wait, result.record, standing, examiner);
     call.tests_private_clients_ = settings_.test_private_clients;
+    bool is_refused = false;
     for (const auto& link : links_) {
-        if (standing.trusted && link.scope == Scope::strangers) continue;
+        if ((standing.trusted && link.scope == Scope::strangers) || (is_refused && link.kind == Kind::scanner))
+            continue;
         const auto began = world.clock.elapsed();
         tests.push_back({.name = link.name});
         run_or_defer(link, call);
@@ -41,7 +43,8 @@ MessageChain::Result MessageChain::judge(const Envelope& envelope, const Standin
         const auto fate = fate_of(test.main_finding().response);
         if (link.scope == Scope::danger && fate != Fate::deliver) result.found_danger = true;
         if (test.findings.empty() && test.evidence.empty()) tests.pop_back();
-        if (fate >= Fate::reject) break;
+        is_refused = is_refused || fate == Fate::reject;
+        if (fate == Fate::defer || (fate == Fate::reject && link.kind != Kind::signature)) break;
     }
     result.removed_headers = call.removed_headers();
     return result;

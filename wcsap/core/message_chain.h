@@ -16,10 +16,19 @@ public:
         danger
     };
 
+    enum class Kind {
+        check,
+        /// After its refusal the checks still look, so that replay can tell what would come of lifting it.
+        signature,
+        /// Too costly for a message that is refused anyway.
+        scanner
+    };
+
     struct Link {
         std::string name;
         Scope scope;
         std::shared_ptr<const MessageFilter> filter;
+        Kind kind = Kind::check;
     };
 
     struct Result {

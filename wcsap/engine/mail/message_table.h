@@ -11,6 +11,7 @@ struct MessageTestEntry {
     MessageChain::Scope scope;
     /// Null if the settings turn the test off. Throws ConfigError.
     std::unique_ptr<MessageFilter> (*make)(const Settings&, LoadContext&);
+    MessageChain::Kind kind = MessageChain::Kind::check;
 };
 
 /// Every test of a whole message, in the order in which they run.

@@ -11,7 +11,8 @@ using MakeFilter = std::function<std::shared_ptr<const MessageFilter>(const Mess
 std::shared_ptr<const MessageChain> chain_of(const Settings& settings, const MakeFilter& make) {
     std::vector<MessageChain::Link> links;
     for (const auto& test : all_message_tests())
-        if (auto filter = make(test)) links.push_back({std::string(test.name), test.scope, std::move(filter)});
+        if (auto filter = make(test))
+            links.push_back({std::string(test.name), test.scope, std::move(filter), test.kind});
     return std::make_shared<const MessageChain>(std::move(links), settings.chain);
 }
 
