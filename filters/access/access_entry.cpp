@@ -17,7 +17,7 @@ using Subject = AccessEntry::Subject;
 using Effect = AccessEntry::Effect;
 
 constexpr auto subject_names = enum_names<Subject>("client", "sender", "recipient");
-constexpr auto effect_names = enum_names<Effect>("allow", "block", "quarantine", "filt", "pass", "nak");
+constexpr auto effect_names = enum_names<Effect>("allow", "block", "quarantine", "tag", "filt", "pass", "nak");
 
 /// Splits at blanks outside quotes, as in "first last"@example.net.
 Strings split_words(std::string_view line) {
@@ -150,11 +150,11 @@ AccessEntry AccessEntry::parse(std::string_view line) {
                        "Reject if %FROM% in file NAME");
     if (words.size() != 3 && (words.size() != 5 || !iequals(words[3], "for")))
         throw BadValue(
-            R"(expected "allow|block|quarantine client|sender ENTRY [for RECIPIENT]" or "RECIPIENT =filt|=pass|=nak")");
+            R"(expected "allow|block|quarantine|tag client|sender ENTRY [for RECIPIENT]" or "RECIPIENT =filt|=pass|=nak")");
     const auto effect = iequals(words[0], "trust") ? Effect::allow : effect_names.find(lowercase(words[0]));
     if (!effect || *effect >= Effect::filt)
-        throw BadValue(wcsap::format("expected allow, block or quarantine, not {}{}", excerpt(words[0]),
-                                     suggest(words[0], {"allow", "block", "quarantine"})));
+        throw BadValue(wcsap::format("expected allow, block, quarantine or tag, not {}{}", excerpt(words[0]),
+                                     suggest(words[0], {"allow", "block", "quarantine", "tag"})));
     const auto subject = subject_names.find(lowercase(words[1]));
     if (!subject || *subject == Subject::recipient)
         throw BadValue(wcsap::format("expected client or sender, not {}{}", excerpt(words[1]),

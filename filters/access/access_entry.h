@@ -6,12 +6,12 @@ namespace wcsap {
 
 /// One line of an access list:
 ///
-///     allow|block|quarantine client|sender PATTERN [for RECIPIENT]
+///     allow|block|quarantine|tag client|sender PATTERN [for RECIPIENT]
 ///     allow sender PATTERN if spf [for RECIPIENT]
 ///     RECIPIENT =filt|=pass|=nak
 struct AccessEntry {
     enum class Subject { client, sender, recipient };
-    enum class Effect { allow, block, quarantine, filt, pass, nak };
+    enum class Effect { allow, block, quarantine, tag, filt, pass, nak };
 
     Subject subject = Subject::sender;
     Effect effect = Effect::block;

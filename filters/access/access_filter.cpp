@@ -2,6 +2,7 @@
 
 #include "filters/common/client_name.h"
 #include "wcsap/core/format.h"
+#include "wcsap/core/ruling.h"
 
 namespace wcsap {
 namespace {
@@ -10,9 +11,17 @@ using Subject = AccessEntry::Subject;
 using Effect = AccessEntry::Effect;
 using Hit = AccessLists::Hit;
 
+Response response_of(Effect effect) {
+    if (effect == Effect::block) return Response::of_code(550);
+    return {effect == Effect::allow ? Action::accept : effect == Effect::tag ? Action::tag : Action::quarantine};
+}
+
+bool is_sterner(Effect effect, Effect other) { return fate_of(response_of(effect)) > fate_of(response_of(other)); }
+
 Finding finding_for(const Hit& hit, Subject subject, const std::string& shown, const std::string& owner) {
     const auto* verb = hit.effect == Effect::allow   ? "allowed"
                        : hit.effect == Effect::block ? "blocked"
+                       : hit.effect == Effect::tag   ? "tagged"
                                                      : "quarantined";
     return {
         .code = format("access.{}{}_{}", owner.empty() ? "" : "own_", name_of(subject), name_of(hit.effect)),
@@ -21,9 +30,7 @@ Finding finding_for(const Hit& hit, Subject subject, const std::string& shown, c
         .detail = format(
             "{}: {}", hit.place,
             AccessEntry{subject, hit.effect, hit.pattern.empty() ? "<>" : hit.pattern, owner, hit.needs_spf}.text()),
-        .response = hit.effect == Effect::block
-                        ? Response::of_code(550)
-                        : Response{hit.effect == Effect::allow ? Action::accept : Action::quarantine},
+        .response = response_of(hit.effect),
         .setting = hit.place};
 }
 
@@ -44,7 +51,8 @@ bool outranks(const Hit& name, const Hit& network) {
     if (domain.find_first_of("*?") != std::string_view::npos) return false;
     if (!domain.starts_with('.')) return true;
     // Neither of a domain and a network is the more specific, so the milder wins.
-    return name.effect == Effect::allow || network.effect == Effect::block || network.specificity == 0;
+    return name.effect == Effect::allow || network.effect == Effect::block || is_sterner(network.effect, name.effect) ||
+           network.specificity == 0;
 }
 
 } // namespace
@@ -75,9 +83,15 @@ Finding AccessFilter::judge(Call& call) const {
     };
     const auto site = sparing_postmaster(consult(call, ""));
     if (site && site->response.action == Action::reject) return *site;
+    // A tag decides nothing, so the wider lists still have their say.
+    const auto past_tag = [&](std::optional<Finding> finding) {
+        if (!finding || finding->response.decides()) return finding;
+        call.report(std::move(*finding));
+        return std::optional<Finding>();
+    };
     if (recipient) {
-        if (auto own = consult(call, AccessLists::owner_for(*recipient))) return *own;
-        if (auto of_domain = sparing_postmaster(consult(call, '@' + recipient->domain))) return *of_domain;
+        if (auto own = past_tag(consult(call, AccessLists::owner_for(*recipient)))) return *own;
+        if (auto of_domain = past_tag(sparing_postmaster(consult(call, '@' + recipient->domain)))) return *of_domain;
     }
     if (policy && policy->effect == Effect::pass) return finding_for_policy(*policy, *recipient);
     return site.value_or(Finding{.code = "access.none", .detail = "no entry applies"});
@@ -89,8 +103,8 @@ std::optional<Finding> AccessFilter::consult(Call& call, const std::string& owne
     const auto client = find_client(call, owner);
     // Before MAIL FROM, an empty FROM is not the null sender.
     const bool has_sender = !iequals(envelope.request.given(Parameter::state).value_or(""), "CONNECT");
-    if (has_sender && (!client || client->effect == Effect::quarantine))
-        if (const auto hit = find_sender(call, owner); hit && (!client || hit->effect == Effect::block))
+    if (has_sender && (!client || client->effect == Effect::quarantine || client->effect == Effect::tag))
+        if (const auto hit = find_sender(call, owner); hit && (!client || is_sterner(hit->effect, client->effect)))
             return finding_for(*hit, Subject::sender, envelope.sender.is_null() ? "<>" : envelope.sender.wire(), owner);
     if (!client) return std::nullopt;
     return finding_for(*client, Subject::client, envelope.client.text(), owner);

@@ -9,7 +9,7 @@ namespace wcsap {
 /// ACCESS: runs before CheckingOrder whenever there is an access list. docs/access.md gives the precedence.
 ///
 /// Its findings: access.nak, access.pass, access.none, access.unknown, and
-/// access.[own_]{client,sender}_{allow,block,quarantine}.
+/// access.[own_]{client,sender}_{allow,block,quarantine,tag}.
 class AccessFilter final : public Filter {
 public:
     AccessFilter(std::shared_ptr<const AccessLists> lists, std::shared_ptr<const spf::Checker> spf)

@@ -27,6 +27,7 @@ struct Specimen {
 /// What a setting such as SpamAction makes of a finding.
 constexpr Response response_to(Treatment treatment) {
     if (treatment == Treatment::reject) return Response::of_code(550);
+    if (treatment == Treatment::tag) return {Action::tag};
     return {.action = treatment >= Treatment::quarantine ? Action::quarantine : Action::none,
             .junk = treatment == Treatment::junk};
 }

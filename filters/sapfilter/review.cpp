@@ -126,7 +126,7 @@ bool has_swallowed_branch(const Condition& condition) {
                        [](const auto& branch) { return !is_true_of_all(branch, exactly); });
 }
 
-bool decides(const Rule& rule) { return rule.response.action != Action::none; }
+bool decides(const Rule& rule) { return rule.response.decides(); }
 
 bool is_unconditional(const Rule& rule) { return rule.condition.parts.empty(); }
 
@@ -136,6 +136,7 @@ std::string_view effect_of(const Rule& rule) {
     case Action::reject: return "rejects";
     case Action::defer: return "defers";
     case Action::quarantine: return "quarantines";
+    case Action::tag: return "tags";
     default: return "applies to";
     }
 }

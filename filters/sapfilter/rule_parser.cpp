@@ -50,6 +50,8 @@ void parse_action(Scanner& scanner, Rule& rule) {
         rule.response = {Action::accept};
     else if (scanner.take_word("Quarantine"))
         rule.response = {Action::quarantine};
+    else if (scanner.take_word("Tag"))
+        rule.response = {Action::tag};
     else if (scanner.take_word("Reject"))
         parse_codes(scanner, rule, 550);
     else if (scanner.take_word("Defer"))
@@ -59,8 +61,8 @@ void parse_action(Scanner& scanner, Rule& rule) {
     else if (scanner.take_word("Skip"))
         parse_skipped_tests(scanner, rule);
     else
-        scanner.fail_expected("Accept, Reject, Defer, Quarantine, Score, Skip or Reason",
-                              {"Accept", "Reject", "Defer", "Quarantine", "Score", "Skip", "Reason"});
+        scanner.fail_expected("Accept, Reject, Defer, Quarantine, Tag, Score, Skip or Reason",
+                              {"Accept", "Reject", "Defer", "Quarantine", "Tag", "Score", "Skip", "Reason"});
 }
 
 /// Whether the comment that comes next is the rule's condition, as in `Reject ;if %IP% = 192.0.2.1`.

@@ -54,7 +54,7 @@ void SapFilter::run(Call& call) const {
             if (spf::report(call, *spf, std::move(finding))) return;
         } else {
             call.report(std::move(finding));
-            if (rule.response.action != Action::none) return;
+            if (rule.response.decides()) return;
         }
     }
     call.report({.code = "flt.none", .detail = "no rule decides"});

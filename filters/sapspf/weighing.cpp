@@ -18,7 +18,7 @@ void yield_to_pass(Finding& finding, const Outcome& sender) {
 
 bool report(Call& call, const Outcome& outcome, Finding finding) {
     if (outcome.rests_on_address()) return report_on_address(call, std::move(finding));
-    const bool acts = finding.response.action != Action::none;
+    const bool acts = finding.response.decides();
     call.report(std::move(finding));
     return acts;
 }

@@ -251,3 +251,9 @@ def test_the_settings_of_the_guide_are_enough(site):
     site.set(Digest=None, WebURL=None, WebListen=None, GatewayListen=f"127.0.0.1:{free_port()}")
     site.write("wcsap.ini", site.config.read_text() + recipe("digest.md", "WebListen"))
     assert site.tool("check-config").status == 0 and site.tool("digest").stdout == NOTHING
+
+
+def test_a_digest_follows_its_recipients_route(site, sink):
+    site.set(GatewayForward=None, GatewayRoute=f"example.org 127.0.0.1:{free_port()} 127.0.0.1:{sink.port}")
+    spool(site, subject="Routed")
+    assert site.tool("digest").status == 0 and told(sink) == [(BOB, ["Routed"])]

@@ -9,9 +9,9 @@ from harness.site import SOURCE, WCSAP, run
 from harness.smtp import certificate
 
 PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/*.md"))]
-BUILDS_ON = {"digest.md": "gateway.md"}  # These pages say that they begin where the other's first example ends.
-RULE = r"(Accept|Reject|Defer|Quarantine|Score|Skip|Reason)\b"
-ACCESS_ENTRY = r"(allow|trust|block|quarantine) +(client|sender) |\S+ +=(filt|pass|nak)\b"
+BUILDS_ON = {"digest.md": "gateway.md", "gateway-sites.md": "gateway.md"}  # These pages say that they begin where the other's first example ends.
+RULE = r"(Accept|Reject|Defer|Quarantine|Tag|Score|Skip|Reason)\b"
+ACCESS_ENTRY = r"(allow|trust|block|quarantine|tag) +(client|sender) |\S+ +=(filt|pass|nak)\b"
 
 
 @functools.cache
@@ -34,7 +34,7 @@ def with_lines(settings, lines):
 
 def remarks_on(site, settings, example=()):
     """Supplies the files that the example names, and checks."""
-    stand_ins = {"Certificate": certificate()[0], "Key": certificate()[1], "RecipientList": site.write("ours.txt", "@example.org =filt\n"),
+    stand_ins = {"Certificate": certificate()[0], "Key": certificate()[1], "RecipientList": site.write("ours.txt", "@example.org =filt\n@example.com =filt\n"),
                  "Users": site.write("users.txt", "ann:{PLAIN}long enough\n"), "ContentRules": site.write("content.txt", "junk lottery\n"),
                  "SPFLocalRecords": site.write("records.txt", "")}
     text = "\n".join(settings) + "\n"

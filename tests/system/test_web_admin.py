@@ -100,7 +100,7 @@ def test_paths_and_secrets_are_neither_shown_nor_changed(running, site):
     form, before = postmaster.get(SETTINGS), web.snapshot()
     assert "zen.dq.spamhaus.net" in form.text
     for key in ("FilterList LogDir DataDir StateDir AccessList RecipientList Bogofilter ClamdSocket GatewayUsers RunAsUser "
-                "Store WebTLSKey LDAPPassword LDAPServer DNSServer WebListen WebProxy WebURL ScoreDefer").split():
+                "Store WebTLSKey LDAPPassword LDAPServer DNSServer WebListen WebProxy WebURL GatewayProxy GatewayRoute ScoreDefer").split():
         assert f"set.{key}" not in form.fields(SETTINGS)
         assert postmaster.submit(form, SETTINGS, {f"set.{key}": "x"}, do="save").status == 403, key
     assert web.snapshot() == before

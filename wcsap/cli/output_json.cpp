@@ -10,7 +10,8 @@ using Json = nlohmann::ordered_json;
 void add_verdict(Json& object, const Verdict& verdict) {
     object["code"] = verdict.code;
     object["status"] = verdict.status;
-    object["action"] = name_of(verdict.action);
+    object["action"] = public_name_of(verdict.action);
+    if (verdict.action == Action::tag) object["tagged"] = true;
     object["test"] = verdict.test;
     object["reason"] = verdict.reason;
     object["cause"] = verdict.cause;

@@ -19,7 +19,8 @@ void add(pugi::xml_node parent, std::string_view name, std::string_view text) {
 void add_verdict(pugi::xml_node node, const Verdict& verdict) {
     add(node, "code", std::to_string(verdict.code));
     add(node, "status", verdict.status);
-    add(node, "action", name_of(verdict.action));
+    add(node, "action", public_name_of(verdict.action));
+    if (verdict.action == Action::tag) add(node, "tagged", "true");
     add(node, "test", verdict.test);
     add(node, "reason", verdict.reason);
     add(node, "cause", verdict.cause);

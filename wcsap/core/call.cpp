@@ -144,7 +144,7 @@ bool Call::report(Finding finding, SecondLook second_look) {
     else if (finding.response.points > 0)
         provisional_.push_back({record_.tests.size() - 1, findings.size(), second_look});
     report(std::move(finding));
-    return findings.back().response.action != Action::none;
+    return findings.back().response.decides();
 }
 
 void Call::reconsider_points() {

@@ -65,7 +65,7 @@ public:
     /// May soften a finding, at a cost that is worth paying only to prevent a refusal.
     using SecondLook = void (*)(Call&, Finding&);
     /// The second look is taken at once if the finding refuses or holds, and otherwise if its points come to do so.
-    /// Gives whether the finding still acts.
+    /// Gives whether the finding still decides.
     bool report(Finding finding, SecondLook second_look);
     /// Takes the action and the points from the finding that was just reported. Gives whether doubt() would have
     /// softened it.

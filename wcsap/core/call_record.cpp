@@ -5,7 +5,9 @@ namespace wcsap {
 const Finding& TestReport::main_finding() const {
     static const Finding nothing{"none"};
     for (const auto& finding : findings)
-        if (finding.response.action != Action::none) return finding;
+        if (finding.response.decides()) return finding;
+    for (const auto& finding : findings)
+        if (finding.response.action == Action::tag) return finding;
     return findings.empty() ? nothing : findings.back();
 }
 

@@ -63,7 +63,7 @@ struct TestReport {
     Strings notes{};
     std::vector<Evidence> evidence{};
 
-    /// The finding that decided, else the last.
+    /// The finding that decided, else the first that tags, else the last.
     [[nodiscard]] const Finding& main_finding() const;
     /// The main finding's code without the test's prefix, such as "pass".
     [[nodiscard]] std::string_view result() const;

@@ -1,6 +1,7 @@
 #include "wcsap/core/chain.h"
 
 #include "wcsap/core/format.h"
+#include "wcsap/core/tag.h"
 
 #include <algorithm>
 
@@ -19,6 +20,13 @@ Strings score_parts(const CallRecord& record) {
     return parts;
 }
 
+std::optional<Verdict> first_tag(const CallRecord& record) {
+    for (const auto& test : record.tests)
+        for (const auto& finding : test.findings)
+            if (finding.response.action == Action::tag) return Verdict::from(test.name, finding);
+    return std::nullopt;
+}
+
 } // namespace
 
 std::string quarantine_header(const Verdict& verdict) {
@@ -33,11 +41,13 @@ CallRecord Chain::judge(const Envelope& envelope, World world, std::string id) c
     auto verdict = immediate                       ? *immediate
                    : envelope.sender_fault.empty() ? run_tests(call)
                                                    : judge_malformed_sender(call);
+    if (verdict.action == Action::accept) verdict = first_tag(record).value_or(verdict);
     if (verdict.refuses() && !settings_.explain_refusals) verdict.text = "Return Path not verifiable";
     if (settings_.monitor && verdict.action != Action::accept) {
         record.withheld = std::move(verdict);
     } else {
         if (verdict.action == Action::quarantine) record.headers.push_back(quarantine_header(verdict));
+        for (auto& header : tag_headers(verdict)) record.headers.push_back(std::move(header));
         record.verdict = std::move(verdict);
     }
     record.took = world.clock.elapsed();
@@ -113,7 +123,7 @@ std::optional<Verdict> Chain::run_test(const Link& link, Call& call) {
 std::optional<Verdict> Chain::conclude_test(Call& call) {
     const auto& test = call.current_test();
     for (const auto& finding : test.findings) call.record_.score += finding.response.points;
-    if (test.main_finding().response.action == Action::none) return std::nullopt;
+    if (!test.main_finding().response.decides()) return std::nullopt;
     auto deciding = test.main_finding();
     if (deciding.response.action == Action::reject && !call.doubt_.empty()) {
         deciding.response = Response::of_code(451);
@@ -144,6 +154,7 @@ Finding Chain::sum_of_points(const CallRecord& record) const {
         sum.response = response;
         sum.setting = setting;
     };
+    consider(settings_.score_tag, {Action::tag}, "ScoreTag");
     consider(settings_.score_defer, Response::of_code(451), "ScoreDefer");
     consider(settings_.score_quarantine, {Action::quarantine}, "ScoreQuarantine");
     consider(settings_.score_reject, Response::of_code(550), "ScoreReject");

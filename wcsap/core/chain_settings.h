@@ -12,6 +12,7 @@ struct ChainSettings {
     bool skip_listed_by_caller = true;
     bool test_private_clients = false;
     /// Thresholds; 0 turns one off.
+    int score_tag = 0;
     int score_defer = 0;
     int score_quarantine = 0;
     int score_reject = 0;

@@ -5,7 +5,10 @@
 
 namespace wcsap {
 
-enum class Action { none, accept, reject, defer, quarantine };
+enum class Action { none, accept, reject, defer, quarantine, tag };
+
+/// Whether the mail goes on to its recipient.
+constexpr bool delivers(Action action) { return action == Action::accept || action == Action::tag; }
 
 /// What the settings make of a finding.
 struct Response {
@@ -21,6 +24,9 @@ struct Response {
     }
     static constexpr Response accept_if(bool wanted) { return {wanted ? Action::accept : Action::none}; }
     static constexpr Response score(int points) { return {Action::none, 250, points}; }
+    /// Whether the tests end here. After a tag they go on, so that a later one can still refuse.
+    [[nodiscard]] constexpr bool decides() const { return action != Action::none && action != Action::tag; }
+    /// Whether it keeps the mail from the inbox, as a tag does too.
     [[nodiscard]] constexpr bool stops_mail() const { return action != Action::none && action != Action::accept; }
     bool operator==(const Response&) const = default;
 };

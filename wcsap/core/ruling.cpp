@@ -12,6 +12,7 @@ constexpr std::string_view stranger_code = "envelope.passed";
 
 Fate fate_of(const Response& response) {
     if (response.action == Action::quarantine) return response.junk ? Fate::junk : Fate::hold;
+    if (response.action == Action::tag) return Fate::tag;
     return response.action == Action::reject  ? Fate::reject
            : response.action == Action::defer ? Fate::defer
                                               : Fate::deliver;

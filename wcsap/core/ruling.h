@@ -5,7 +5,8 @@
 namespace wcsap {
 
 /// What a finding does to a message. Of two, the later prevails.
-enum class Fate { deliver, hold, junk, reject, defer };
+enum class Fate { deliver, tag, hold, junk, reject, defer };
+constexpr bool delivers(Fate fate) { return fate <= Fate::tag; }
 Fate fate_of(const Response& response);
 
 /// What is to become of a message for one recipient, and why.

@@ -10,6 +10,8 @@ namespace wcsap {
 constexpr std::size_t max_reply_length = 510;
 
 std::string_view name_of(Action action);
+/// For XML and JSON, whose readers know four actions: tagged mail is accepted.
+inline std::string_view public_name_of(Action action) { return name_of(delivers(action) ? Action::accept : action); }
 std::optional<Action> parse_action(std::string_view name);
 
 struct Verdict {
@@ -30,7 +32,10 @@ struct Verdict {
     static Verdict of_reply(int code, std::string status, const std::string& text, const std::string& cause);
     /// The 451 for a fault on our side.
     static Verdict local_fault(std::string_view kind);
+    /// The 452 for a recipient who cannot share a copy with those before. `topic` begins the cause.
+    static Verdict of_separate_message(std::string_view topic);
 
+    [[nodiscard]] bool asks_for_separate_message() const;
     [[nodiscard]] bool refuses() const { return action == Action::reject || action == Action::defer; }
     /// One line of printable ASCII.
     [[nodiscard]] std::string reply() const;

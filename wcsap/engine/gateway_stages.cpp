@@ -21,6 +21,14 @@ bool is_named(const Strings& tests, std::string_view name) {
 
 Verdict& judgement_of(CallRecord& call) { return call.withheld ? *call.withheld : call.verdict; }
 
+/// Empty if none accepts. Where an earlier test has tagged, the verdict names that one instead.
+std::string accepting_test(const CallRecord& call) {
+    const auto& verdict = call.judgement();
+    if (verdict.action != Action::tag) return verdict.action == Action::accept ? verdict.test : "";
+    const auto& last = call.tests.back();
+    return last.main_finding().response.action == Action::accept ? last.name : "";
+}
+
 Verdict late_verdict(const std::string& cause, const std::string& reason, Response response) {
     return Verdict::from("RBL", {.code = cause, .text = reason, .response = response, .setting = "LateRBLAction"});
 }
@@ -83,17 +91,19 @@ Strings recipient_tests(const Engine& engine, bool is_postmaster) {
 
 bool awaits_block_lists(const CallRecord& call) {
     return is_named(call.request.only_tests, SapRbl::allow_lists_only) && call.judgement().test != "RBL" &&
+           accepting_test(call) != "RBL" &&
            std::any_of(call.tests.begin(), call.tests.end(), [](const auto& test) { return test.name == "RBL"; });
 }
 
 Standing standing_after(const Engine& engine, const CallRecord& call) {
     const auto& verdict = call.judgement();
     // The site's or the recipient's own word for this mail, which SPF or a callback is not.
-    const bool is_vouched_for = verdict.action == Action::accept && is_named({"ACCESS", "FLT", "RELAY"}, verdict.test);
+    const bool is_vouched_for = is_named({"ACCESS", "FLT", "RELAY"}, accepting_test(call));
     const bool is_postmaster = RecipientCheck::behind_server(engine, call.request).is_postmaster;
     Standing standing{.trusted = is_vouched_for || is_unfiltered(engine.settings(), is_postmaster)};
     if (engine.settings().dmarc.enabled) standing.carried = spf::findings_to_carry(call);
-    if (verdict.action == Action::quarantine) standing.ruling = Ruling::of(verdict, {Action::quarantine});
+    if (verdict.action == Action::quarantine || verdict.action == Action::tag)
+        standing.ruling = Ruling::of(verdict, {verdict.action});
     return standing;
 }
 
@@ -126,13 +136,15 @@ Treatment conclude_late(const Settings& settings, CallRecord& call) {
     if (found.test != "RBL" || found.action == Action::accept) return Treatment::off;
     const auto treatment =
         std::min(settings.gateway.late_rbl, found.action == Action::reject ? Treatment::reject : Treatment::quarantine);
-    if (treatment < Treatment::quarantine) {
+    if (treatment < Treatment::tag) {
         call.verdict.reason = found.reason + "; LateRBLAction only logs it";
         return treatment;
     }
     auto& verdict = settings.chain.monitor ? call.withheld.emplace() : call.verdict;
     verdict = late_verdict(found.cause, found.reason,
-                           treatment == Treatment::reject ? Response::of_code(550) : Response{Action::quarantine});
+                           treatment == Treatment::reject
+                               ? Response::of_code(550)
+                               : Response{treatment == Treatment::tag ? Action::tag : Action::quarantine});
     if (verdict.refuses() && !settings.chain.explain_refusals) verdict.text = "Message refused";
     return treatment;
 }

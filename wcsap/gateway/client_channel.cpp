@@ -51,6 +51,12 @@ std::string_view ClientChannel::read_some() {
     return stream_.buffered();
 }
 
+bool ClientChannel::read_more(Deadline deadline) {
+    if (!wait_until_ready(stream_.fd(), POLLIN, deadline)) return false;
+    fill(deadline_in(idle_time_));
+    return true;
+}
+
 void ClientChannel::consume(std::size_t count) {
     stream_.consume(count);
     patient_until_ = deadline_in(least_patience);

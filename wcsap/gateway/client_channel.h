@@ -21,6 +21,10 @@ public:
     /// At least one byte. They stay there until they are consumed.
     std::string_view read_some();
     void consume(std::size_t count);
+    /// What has arrived and is not yet consumed.
+    [[nodiscard]] std::string_view unread() const { return stream_.buffered(); }
+    /// Adds to that, before any TLS. False if the deadline comes first.
+    bool read_more(Deadline deadline);
     /// While there is work in hand, a stop waits a little for the client.
     void set_busy(bool busy) { busy_ = busy; }
 

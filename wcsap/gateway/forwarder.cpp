@@ -5,11 +5,13 @@
 
 namespace wcsap::gateway {
 
-Forwarder::Forwarder(ServerPool& pool, std::shared_ptr<const Service> service, const SmtpClientInfo& client,
-                     SmtpPath sender, std::string id)
-    : pool_(pool), service_(std::move(service)), client_(client), sender_(std::move(sender)), id_(std::move(id)) {}
+Forwarder::Forwarder(Gateway& gateway, std::shared_ptr<const Service> service, ServerList servers,
+                     const SmtpClientInfo& client, SmtpPath sender, std::string id)
+    : gateway_(gateway), service_(std::move(service)), servers_(gateway.pool().in_order_to_try(std::move(servers))),
+      client_(client), sender_(std::move(sender)), id_(std::move(id)) {}
 
-Forwarder::Answer Forwarder::answer_to(const SmtpReply& reply) const {
+Forwarder::Answer Forwarder::answer_to(const SmtpReply& reply) {
+    if (reply.status == LinkStatus::timeout) gateway_.pool().note_dead(pooled_->server);
     return {reply.positive() ? Reply{} : Reply::of_refusal(reply), pooled_->link.explain(reply), reply.code() == 0};
 }
 
@@ -23,16 +25,23 @@ std::optional<Forwarder::Answer> Forwarder::check_extensions(const SmtpPath& pat
     return std::nullopt;
 }
 
+SmtpReply Forwarder::send_mail_command() {
+    auto& link = pooled_->link;
+    if (servers_.size() > 1 ? link.open_promptly() : link.open()) return link.begin(sender_, &client_, id_);
+    gateway_.pool().note_dead(pooled_->server);
+    return {LinkStatus::closed};
+}
+
 std::optional<Forwarder::Answer> Forwarder::begin() {
-    if (!pooled_) pooled_ = pool_.take(service_);
+    if (!pooled_) pooled_ = gateway_.pool().take(service_, servers_.front());
     const bool was_open = pooled_->link.is_sound();
-    auto reply = pooled_->link.begin(sender_, &client_, id_);
+    auto reply = send_mail_command();
     // The server may have tired of a connection that has been used before.
     if (was_open && !reply.positive() && reply.status != LinkStatus::timeout) {
-        pooled_ = std::make_unique<PooledLink>(service_);
-        reply = pooled_->link.begin(sender_, &client_, id_);
+        pooled_ = std::make_unique<PooledLink>(service_, servers_.front());
+        reply = send_mail_command();
     }
-    if (reply.code() != 0) pool_.learn(*pooled_);
+    if (reply.code() != 0) gateway_.pool().learn(pooled_->server, pooled_->link.offers());
     return reply.positive() ? check_extensions(sender_) : answer_to(reply);
 }
 
@@ -53,7 +62,23 @@ std::optional<Forwarder::Answer> Forwarder::prepare(const std::vector<SmtpPath>&
     return std::nullopt;
 }
 
+bool Forwarder::fail_over(const Answer& answer) {
+    // What a server thinks of the client is not for the next one to overrule.
+    if (!answer.server_failed || pooled_->link.refused_client() || servers_.size() == 1) return false;
+    servers_.erase(servers_.begin());
+    gateway_.warn(format("{}; trying {}", answer.detail, servers_.front().text()));
+    pooled_.reset();
+    begun_ = false;
+    failure_.reset();
+    return true;
+}
+
 Forwarder::Answer Forwarder::offer(const SmtpPath& recipient) {
+    for (;;)
+        if (auto answer = offer_here(recipient); !fail_over(answer)) return answer;
+}
+
+Forwarder::Answer Forwarder::offer_here(const SmtpPath& recipient) {
     // Twice, because a server hangs up after some number of unknown recipients.
     for (int attempt = 1; !failure_; ++attempt) {
         if (failure_ = prepare(taken_); failure_) break;
@@ -66,19 +91,24 @@ Forwarder::Answer Forwarder::offer(const SmtpPath& recipient) {
     return *failure_;
 }
 
-Forwarder::Answer Forwarder::deliver(const std::vector<SmtpPath>& recipients, const MessageBytes& message,
-                                     const std::function<bool()>& still_wanted) {
+std::optional<Forwarder::Answer> Forwarder::announce_here(const std::vector<SmtpPath>& recipients) {
     // Twice, because the server may give up on a slow client just as we are ready. It has none of the message yet.
     for (int attempt = 1;; ++attempt) {
-        if (auto failure = prepare(recipients)) return *failure;
+        if (auto failure = prepare(recipients)) return failure;
         const auto refusal = pooled_->link.announce();
-        if (!refusal) break;
+        if (!refusal) return std::nullopt;
         if (attempt == 2 || refusal->status != LinkStatus::closed) return answer_to(*refusal);
     }
+}
+
+Forwarder::Answer Forwarder::deliver(const std::vector<SmtpPath>& recipients, const MessageBytes& message,
+                                     const std::function<bool()>& still_wanted) {
+    while (const auto failure = announce_here(recipients))
+        if (!fail_over(*failure)) return *failure;
     begun_ = false;
     auto answer = answer_to(pooled_->link.transfer(message, still_wanted));
     // Only after a delivery: until then a server counts one client's mistakes, and would hold them against the next.
-    if (answer.reply.positive()) pool_.keep(std::move(pooled_));
+    if (answer.reply.positive()) gateway_.pool().keep(std::move(pooled_));
     return answer;
 }
 

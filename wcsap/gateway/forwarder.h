@@ -1,12 +1,13 @@
 #pragma once
 
+#include "wcsap/gateway/gateway.h"
 #include "wcsap/gateway/reply.h"
-#include "wcsap/gateway/server_pool.h"
 
 namespace wcsap::gateway {
 
-/// One message's transaction with the server behind. It begins with the first recipient that has passed the tests,
-/// and begins again if the connection is lost or the message turns out to be for fewer recipients.
+/// One message's transaction with the servers of one route. It begins with the first recipient that has passed the
+/// tests, and begins again if the connection is lost or the message turns out to be for fewer recipients. It moves on
+/// to the next server only while none has had any of the message, so nothing can arrive twice.
 class Forwarder {
 public:
     struct Answer {
@@ -16,23 +17,32 @@ public:
         bool server_failed = false;
     };
 
-    /// `client` must outlive it.
-    Forwarder(ServerPool& pool, std::shared_ptr<const Service> service, const SmtpClientInfo& client, SmtpPath sender,
-              std::string id);
+    /// `client` must outlive it. There must be a server.
+    Forwarder(Gateway& gateway, std::shared_ptr<const Service> service, ServerList servers,
+              const SmtpClientInfo& client, SmtpPath sender, std::string id);
 
     Answer offer(const SmtpPath& recipient);
     Answer deliver(const std::vector<SmtpPath>& recipients, const MessageBytes& message,
                    const std::function<bool()>& still_wanted);
 
 private:
+    /// These two ask only the server in hand. The second gives nothing if that now waits for the message.
+    Answer offer_here(const SmtpPath& recipient);
+    std::optional<Answer> announce_here(const std::vector<SmtpPath>& recipients);
+    /// Whether the answer is the server's failure, and another takes its place.
+    bool fail_over(const Answer& answer);
     /// Nothing if the server now has a transaction for just these recipients.
     std::optional<Answer> prepare(const std::vector<SmtpPath>& recipients);
     std::optional<Answer> begin();
+    SmtpReply send_mail_command();
     [[nodiscard]] std::optional<Answer> check_extensions(const SmtpPath& path) const;
-    [[nodiscard]] Answer answer_to(const SmtpReply& reply) const;
+    /// A server that has let us wait in vain counts as dead from here on.
+    Answer answer_to(const SmtpReply& reply);
 
-    ServerPool& pool_;
+    Gateway& gateway_;
     std::shared_ptr<const Service> service_;
+    /// The one in hand, then those still to try.
+    ServerList servers_;
     const SmtpClientInfo& client_;
     SmtpPath sender_;
     std::string id_;

@@ -27,9 +27,9 @@ public:
 
     void start(Runtime& runtime) override {
         auto& shared = gateway_.emplace(runtime, std::move(tests_), std::move(files_));
+        chores_.repeat(runtime, 250ms, [&] { shared.pool().close_expired(); });
         chores_.repeat(runtime, 250ms, [&] {
-            shared.pool().close_expired();
-            if (const auto fault = shared.pool().probe_if_due(runtime.service()); !fault.empty()) runtime.warn(fault);
+            for (const auto& fault : shared.pool().probe_those_due(runtime.service())) runtime.warn(fault);
         });
 
         server_.start({

@@ -38,7 +38,8 @@ void Peer::look_up_name(const Setup& setup) {
 }
 
 std::vector<TestReport> run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer,
-                                        const std::optional<std::string>& sender) {
+                                        const std::optional<std::string>& sender,
+                                        const std::function<void()>& before_refusal) {
     auto summaries = peer.at_connect;
     auto request = peer.request(setup, sender ? "MAIL" : "CONNECT", sender.value_or(""));
     const auto tests = stages::early_tests(setup.settings(), request);
@@ -49,6 +50,7 @@ std::vector<TestReport> run_early_tests(Gateway& gateway, const Setup& setup, co
     request.only_tests = *tests;
     auto call = setup.service->judge(Envelope::parse(request));
     const bool refuses = stages::conclude_early(setup.settings(), call);
+    if (refuses && !call.withheld && before_refusal) before_refusal();
     if (refuses) gateway.log_call(setup, call);
     if (refuses && !call.withheld) throw Refusal(Reply::of(call.verdict));
     if (auto summary = stages::summary_of_early(call, refuses)) summaries.push_back(std::move(*summary));

@@ -22,8 +22,10 @@ struct Peer {
 };
 
 /// Runs GatewayEarlyTests at connect time, or with a sender at MAIL time. Throws Refusal. Only a refusal is logged,
-/// withheld or not; the result is what the calls at RCPT are to keep of the stages so far.
+/// withheld or not; the result is what the calls at RCPT are to keep of the stages so far. `before_refusal` may throw
+/// another refusal in its place.
 std::vector<TestReport> run_early_tests(Gateway& gateway, const Setup& setup, const Peer& peer,
-                                        const std::optional<std::string>& sender);
+                                        const std::optional<std::string>& sender,
+                                        const std::function<void()>& before_refusal = {});
 
 } // namespace wcsap::gateway

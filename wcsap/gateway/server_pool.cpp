@@ -1,6 +1,9 @@
 #include "wcsap/gateway/server_pool.h"
 
+#include "wcsap/config/routes.h"
+
 #include <algorithm>
+#include <future>
 
 namespace wcsap::gateway {
 namespace {
@@ -11,11 +14,14 @@ constexpr Millis probe_pause = 30s;
 
 } // namespace
 
-std::unique_ptr<PooledLink> ServerPool::take(const std::shared_ptr<const Service>& service) {
+std::unique_ptr<PooledLink> ServerPool::take(const std::shared_ptr<const Service>& service, const HostPort& server) {
     const std::lock_guard lock(mutex_);
-    if (kept_.empty() || kept_.back()->service != service) return std::make_unique<PooledLink>(service);
-    auto pooled = std::move(kept_.back());
-    kept_.pop_back();
+    const auto newest = std::find_if(kept_.rbegin(), kept_.rend(), [&](const auto& pooled) {
+        return pooled->service == service && pooled->server == server;
+    });
+    if (newest == kept_.rend()) return std::make_unique<PooledLink>(service, server);
+    auto pooled = std::move(*newest);
+    kept_.erase(std::next(newest).base());
     return pooled;
 }
 
@@ -35,34 +41,75 @@ void ServerPool::close_expired() {
     std::erase(kept_, nullptr);
 }
 
-void ServerPool::learn(const PooledLink& pooled) {
+void ServerPool::learn(const HostPort& server, const ServerOffers& offers) {
+    dead_.remove(server);
     const std::lock_guard lock(mutex_);
-    if (server_ != pooled.service->settings().gateway.forward) return;
-    offers_ = pooled.link.offers();
-    next_probe_ = deadline_in(offers_lifetime);
+    known_[server] = {offers, deadline_in(offers_lifetime)};
+    probed_.notify_all();
 }
 
-std::string ServerPool::probe_if_due(const std::shared_ptr<const Service>& service) {
-    const auto& server = service->settings().gateway.forward;
-    if (const std::lock_guard lock(mutex_); server == server_ && SteadyClock::now() < next_probe_) return "";
-    auto settings = service->settings();
-    // A silent server must not hold up the daemon's stop for minutes.
-    settings.gateway.forward_wait = std::min<Millis>(settings.gateway.forward_wait, 10s);
-    ServerLink link(settings, server, ServerLink::Purpose::own_mail);
-    const bool opened = link.open();
-
+void ServerPool::note_dead(const HostPort& server) {
+    dead_.add(server);
     const std::lock_guard lock(mutex_);
-    if (std::exchange(server_, server) != server) offers_.reset();
-    if (opened) offers_ = link.offers();
-    next_probe_ = deadline_in(opened ? offers_lifetime : probe_pause);
+    auto& next = known_[server].next_probe;
+    // Messages that keep failing must not put the probe off.
+    if (next <= SteadyClock::now() || next > deadline_in(probe_pause)) next = deadline_in(probe_pause);
     probed_.notify_all();
-    return opened ? "" : link.explain({});
+}
+
+std::string ServerPool::probe(const Settings& settings, const HostPort& server) {
+    ServerLink link(settings, server, ServerLink::Purpose::own_mail);
+    // A silent server must not hold up the daemon's stop for minutes.
+    if (!link.open_promptly()) {
+        note_dead(server);
+        return link.explain({});
+    }
+    learn(server, link.offers());
+    return "";
+}
+
+Strings ServerPool::probe_those_due(const std::shared_ptr<const Service>& service) {
+    auto due = all_servers(service->settings().gateway);
+    {
+        const std::lock_guard lock(mutex_);
+        std::erase_if(known_,
+                      [&](const auto& entry) { return std::find(due.begin(), due.end(), entry.first) == due.end(); });
+        std::erase_if(due, [&](const auto& server) {
+            return known_.contains(server) && SteadyClock::now() < known_[server].next_probe;
+        });
+    }
+    // All at once, so that a silent one does not keep us from learning of the others.
+    std::vector<std::future<std::string>> probes;
+    probes.reserve(due.size());
+    for (const auto& server : due)
+        probes.push_back(
+            std::async(std::launch::async, &ServerPool::probe, this, std::cref(service->settings()), server));
+    Strings faults;
+    for (auto& result : probes)
+        if (auto fault = result.get(); !fault.empty()) faults.push_back(std::move(fault));
+    return faults;
 }
 
 ServerOffers ServerPool::offers(const Settings& settings) {
+    const auto servers = all_servers(settings.gateway);
     std::unique_lock lock(mutex_);
-    if (probed_.wait_for(lock, 3s, [&] { return server_ == settings.gateway.forward; }) && offers_) return *offers_;
-    return {.size = true, .eight_bit = true, .utf8 = true, .dsn = true};
+    probed_.wait_for(lock, 3s, [&] {
+        return std::all_of(servers.begin(), servers.end(), [&](const auto& server) { return known_.contains(server); });
+    });
+    ServerOffers common{.size = true, .eight_bit = true, .utf8 = true, .dsn = true};
+    bool is_size_open = false;
+    for (const auto& server : servers) {
+        const auto found = known_.find(server);
+        const auto offers = found == known_.end() ? std::nullopt : found->second.offers;
+        is_size_open = is_size_open || !offers || offers->max_size == 0;
+        if (!offers) continue;
+        common.eight_bit = common.eight_bit && offers->eight_bit;
+        common.utf8 = common.utf8 && offers->utf8;
+        common.dsn = common.dsn && offers->dsn;
+        common.max_size = std::max(common.max_size, offers->max_size);
+    }
+    if (is_size_open) common.max_size = 0;
+    return common;
 }
 
 } // namespace wcsap::gateway

@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t max_helo_length = 255;
 /// EHLO, STARTTLS, EHLO, AUTH, MAIL and DATA: what one message may need.
 constexpr int usual_commands = 6;
+/// A balancer sends its header as soon as it is connected.
+constexpr Millis stray_header_wait = 500ms;
 
 [[noreturn]] void out_of_order(std::string text) { throw Refusal(503, "5.5.1", std::move(text)); }
 
@@ -31,19 +33,39 @@ Session::Session(Gateway& gateway, FileDescriptor socket, int stop_signal, Peer 
 void Session::run() {
     try {
         try {
+            take_proxy_header();
             check_load(setup_.gateway());
-            const ClientLimits::Seat seat(gateway_.limits(), peer_.client.address, setup_.gateway());
-            peer_.at_connect = run_early_tests(gateway_, setup_, peer_, std::nullopt);
+            if (!is_health_check_) admit_client();
             channel_.send(format("220 {} ESMTP wcsap\r\n", setup_.own_name));
+            // Before the first command, because a binary header would read as several.
+            channel_.read_some();
+            refuse_any_proxy_header(stray_header_wait);
             converse();
         } catch (const Refusal& last_word) {
-            if (last_word.reply.code == 421) log_refusal("CONNECT", last_word.reply, "limit.connection");
-            answer(last_word.reply);
+            const auto& reply = last_word.reply;
+            if (reply.code == 421 && !is_health_check_)
+                log_refusal("CONNECT", reply, reply.origin.empty() ? "limit.connection" : reply.origin);
+            answer(reply);
         }
+        // Before the last reply, after which the client may connect again at once.
+        seat_.reset();
         channel_.flush();
     } catch (const ClientGone&) {
         // Whatever it had no 250 for, it still has.
     }
+}
+
+void Session::admit_client() {
+    seat_.emplace(gateway_.limits(), peer_.client.address, setup_.gateway());
+    // The address may be that of a balancer which GatewayProxy lacks, and then a 554 would bounce everyone's mail.
+    const auto look_for_header = [this] {
+        try {
+            if (!is_health_check_) refuse_any_proxy_header(stray_header_wait);
+        } catch (const ClientGone&) { // NOLINT(bugprone-empty-catch): the refusal is still to be logged.
+        }
+    };
+    peer_.at_connect = run_early_tests(gateway_, setup_, peer_, std::nullopt, look_for_header);
+    is_health_check_ = false;
 }
 
 void Session::converse() {
@@ -83,6 +105,8 @@ bool Session::obey(const Command& command) {
     // What follows these is content, and must not be read as commands.
     if (verb == "BDAT" || verb == "GET" || verb == "POST" || verb == "PUT" || verb == "CONNECT")
         throw Refusal(421, "4.5.1", verb + " is not offered, closing the connection");
+    if (verb == "PROXY") refuse_stray_proxy_header();
+    if (is_health_check_ && (verb == "MAIL" || verb == "AUTH")) admit_client();
     if (verb == "RSET") transfer_.reset();
     if (const auto handler = handlers.find(verb); handler != handlers.end())
         (this->*handler->second)(command);

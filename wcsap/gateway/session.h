@@ -13,6 +13,16 @@ public:
     void run();
 
 private:
+    // In session_proxy.cpp. Each throws Refusal.
+    /// If GatewayProxy names the peer, puts the client of its PROXY header in its place.
+    void take_proxy_header();
+    /// Looks for a header where none is due, and waits that long for it.
+    void refuse_any_proxy_header(Millis patience);
+    [[noreturn]] void refuse_stray_proxy_header();
+    [[noreturn]] void refuse_proxy(const std::string& cause, const std::string& fault);
+
+    /// The limit on the client's connections, and the early tests.
+    void admit_client();
     void converse();
     /// False once the connection is to end. Like each command, it throws Refusal.
     bool obey(const Command& command);
@@ -37,6 +47,9 @@ private:
     Setup setup_;
     ClientChannel channel_;
     Peer peer_;
+    std::optional<ClientLimits::Seat> seat_;
+    /// The balancer's own connection. It is neither tested, counted nor logged, unless it goes on to AUTH or MAIL.
+    bool is_health_check_ = false;
     /// What our last EHLO reply went by.
     ServerOffers offers_;
     std::optional<Transfer> transfer_;

@@ -1,5 +1,6 @@
 #include "wcsap/gateway/transfer.h"
 
+#include "wcsap/config/routes.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
@@ -55,8 +56,7 @@ Reply too_large(std::uint64_t limit) {
 Transfer::Transfer(Gateway& gateway, const Setup& setup, Peer& peer, const PathArgument& sender)
     : gateway_(gateway), setup_(setup), peer_(peer), sender_(for_the_server(gateway, setup, peer, sender)),
       transaction_(gateway, setup, peer.request(setup, "MAIL", sender.path.address),
-                   Quarantine(setup.settings()).folder(), run_early_tests(gateway, setup, peer, sender.path.address)),
-      forwarder_(gateway.pool(), setup.service, peer.client, sender_.path, transaction_.id()) {}
+                   Quarantine(setup.settings()).folder(), run_early_tests(gateway, setup, peer, sender.path.address)) {}
 
 Reply Transfer::add_recipient(const PathArgument& argument) {
     if (const int most = setup_.gateway().max_recipients;
@@ -82,10 +82,24 @@ std::optional<Transaction::Objection> Transfer::offer(SmtpPath& path, const std:
     if (mailbox && (is_ascii(path.address) || !sender_.parameter("SMTPUTF8"))) path.address = mailbox->wire();
     peer_.look_up_name(setup_);
     if (is_needless) return std::nullopt;
-    const auto answer = forwarder_.offer(path);
+    const auto servers = servers_for(setup_.gateway(), path.address);
+    if (servers.empty()) {
+        const std::string fault = "a recipient's domain has no GatewayRoute, and GatewayForward is not set";
+        gateway_.warn(fault);
+        return Transaction::Objection{Reply::of_refusal({}).verdict("route.none"), fault};
+    }
+    auto& forwarder =
+        forwarders_
+            .try_emplace(servers, gateway_, setup_.service, servers, peer_.client, sender_.path, transaction_.id())
+            .first->second;
+    if (chosen_ != nullptr && chosen_ != &forwarder)
+        return Transaction::Objection{Verdict::of_separate_message("route"),
+                                      "its domain has other servers than the recipients before it"};
+    const auto answer = forwarder.offer(path);
     if (answer.server_failed) gateway_.warn(answer.detail);
-    if (answer.reply.positive()) return std::nullopt;
-    return Transaction::Objection{verdict_of(answer), answer.detail};
+    if (!answer.reply.positive()) return Transaction::Objection{verdict_of(answer), answer.detail};
+    chosen_ = &forwarder;
+    return std::nullopt;
 }
 
 Reply Transfer::finish(const std::function<bool()>& client_waits) {
@@ -101,21 +115,43 @@ Verdict Transfer::dispatch(const std::function<bool()>& client_waits) {
     const auto message = transaction_.outgoing(received_header(
         peer_.client, peer_.tls, setup_.own_name, transaction_.id(),
         recipients.size() == 1 ? recipients.front().path.address : "", sender_.parameter("SMTPUTF8").has_value()));
-    std::vector<SmtpPath> to_deliver;
-    for (const auto& recipient : recipients)
-        if (recipient.fate == Fate::deliver) to_deliver.push_back(recipient.path);
+    const auto untagged = paths_with(Fate::deliver);
+    const auto tagged = paths_with(Fate::tag);
     // It will send the message again, so passing this copy on would make two.
     const auto abandoned = Reply{451, "4.4.2", "The client hung up before the reply"}.verdict("client.gone");
     if (!client_waits()) return transaction_.conclude("", abandoned);
 
     // Holding comes first, because it can be taken back and a delivery cannot.
     transaction_.hold(peer_.client, sender_.path, message);
-    if (to_deliver.empty()) return transaction_.conclude();
-    const auto answer = forwarder_.deliver(to_deliver, message, client_waits);
+    if (untagged.empty() && tagged.empty()) return transaction_.conclude();
+    const auto answer = untagged.empty() ? chosen_->deliver(tagged, with_tag(message), client_waits)
+                                         : chosen_->deliver(untagged, message, client_waits);
+    if (answer.reply.positive() && !untagged.empty() && !tagged.empty())
+        return transaction_.conclude(format("{}; the tagged copy: {}", answer.detail, follow_with_tagged(message)));
     if (answer.reply.positive()) return transaction_.conclude(answer.detail);
     if (answer.server_failed && !client_waits()) return transaction_.conclude("", abandoned);
     if (answer.server_failed) gateway_.warn(answer.detail);
     return transaction_.conclude(answer.detail, verdict_of(answer));
+}
+
+std::string Transfer::follow_with_tagged(const MessageBytes& message) {
+    const auto answer = chosen_->deliver(paths_with(Fate::tag), with_tag(message), [] { return true; });
+    if (!answer.reply.positive()) {
+        transaction_.hold_tagged(peer_.client, sender_.path, message);
+        gateway_.warn(format("the tagged copy of {} is in the quarantine: {}", transaction_.id(), answer.detail));
+    }
+    return answer.detail;
+}
+
+std::vector<SmtpPath> Transfer::paths_with(Fate fate) const {
+    std::vector<SmtpPath> paths;
+    for (const auto& recipient : transaction_.recipients())
+        if (recipient.fate == fate) paths.push_back(recipient.path);
+    return paths;
+}
+
+MessageBytes Transfer::with_tag(const MessageBytes& message) const {
+    return message.with_headers(join(transaction_.headers_of_tag(), "\r\n") + "\r\n");
 }
 
 } // namespace wcsap::gateway

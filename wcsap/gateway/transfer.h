@@ -7,7 +7,8 @@
 
 namespace wcsap::gateway {
 
-/// One message's way from the client, through the engine's transaction, to the server behind.
+/// One message's way from the client, through the engine's transaction, to a server behind. Its recipients all have
+/// the same route, because with two, one server could take the message and the other fail.
 class Transfer {
 public:
     /// `peer` must outlive it. Throws Refusal.
@@ -25,6 +26,10 @@ private:
                                                 bool is_needless);
     /// Throws DiskError.
     Verdict dispatch(const std::function<bool()>& client_waits);
+    /// The second of two copies, after the first has been delivered. Gives the detail for the log. Throws DiskError.
+    std::string follow_with_tagged(const MessageBytes& message);
+    [[nodiscard]] std::vector<SmtpPath> paths_with(Fate fate) const;
+    [[nodiscard]] MessageBytes with_tag(const MessageBytes& message) const;
 
     Gateway& gateway_;
     Setup setup_;
@@ -32,7 +37,10 @@ private:
     /// As the server gets it.
     PathArgument sender_;
     Transaction transaction_;
-    Forwarder forwarder_;
+    /// One for each route that a recipient has been offered to.
+    std::map<ServerList, Forwarder> forwarders_;
+    /// The first of them to take one.
+    Forwarder* chosen_ = nullptr;
     int over_limit_ = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "wcsap/milter/inquiry.h"
 
+#include "wcsap/config/routes.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
@@ -115,14 +116,17 @@ std::string Inquiry::finish(const std::function<bool()>& server_waits) try {
     const auto& recipients = transaction_.recipients();
     if (recipients.empty()) return answer::proceed();
     if (transaction_.decide().refusal) return refusal(transaction_.conclude());
+    transaction_.share_tag();
     const auto held =
-        std::find_if(recipients.begin(), recipients.end(), [](const auto& one) { return one.fate != Fate::deliver; });
+        std::find_if(recipients.begin(), recipients.end(), [](const auto& one) { return !delivers(one.fate); });
     if (held == recipients.end()) {
         transaction_.conclude(whereabouts("left to the mail server"));
         return header_changes() + answer::proceed();
     }
-    // Without GatewayForward, nothing could be released from our quarantine.
-    if (!transaction_.setup().gateway().forward)
+    // Without a server to send it to, nothing could be released from our quarantine.
+    if (std::any_of(held, recipients.end(), [&](const auto& one) {
+            return !delivers(one.fate) && servers_for(transaction_.setup().gateway(), one.path.address).empty();
+        }))
         return hold_in_server(transaction_.ruling_on(static_cast<std::size_t>(held - recipients.begin())));
     if (server_waits()) return hold_in_quarantine();
     // It has deferred the message or delivered it, so a copy here would be a second one.
@@ -145,7 +149,7 @@ std::string Inquiry::hold_in_quarantine() {
     std::string removals;
     bool is_for_someone = false;
     for (std::size_t i = 0; i < recipients.size(); ++i) {
-        if (recipients[i].fate == Fate::deliver) {
+        if (delivers(recipients[i].fate)) {
             is_for_someone = true;
             continue;
         }
@@ -170,8 +174,9 @@ std::string Inquiry::header_changes() const {
     // The last first, so that no change renumbers those still to come.
     for (auto place = decision.removed_headers.rbegin(); place != decision.removed_headers.rend(); ++place)
         packets += answer::remove_header(*place);
-    for (auto line = decision.headers.rbegin(); line != decision.headers.rend(); ++line)
-        packets += answer::insert_on_top(*line, terms_);
+    auto lines = transaction_.headers_of_tag();
+    lines.insert(lines.end(), decision.headers.begin(), decision.headers.end());
+    for (auto line = lines.rbegin(); line != lines.rend(); ++line) packets += answer::insert_on_top(*line, terms_);
     return packets;
 }
 

@@ -2,6 +2,7 @@
 
 #include "wcsap/config/file.h"
 #include "wcsap/core/format.h"
+#include "wcsap/policy/shared_copy.h"
 
 #include <unistd.h>
 
@@ -153,11 +154,12 @@ void OpenSmtpdFilter::take_request(const Event& event) {
 
 void OpenSmtpdFilter::judge(const std::string& session, const std::string& token, Request request) {
     const auto record = runtime_.decide(std::move(request), "opensmtpd");
-    const bool refused = record.verdict.refuses();
     const std::lock_guard lock(mutex_);
     if (const auto found = sessions_.find(session); found != sessions_.end()) {
+        const auto verdict = verdict_for_shared_copy(runtime_, record, found->second.tag);
+        const bool refused = verdict.refuses();
         auto& headers = found->second.headers;
-        found->second.refused += refused ? 1 : 0;
+        found->second.refused += record.verdict.refuses() ? 1 : 0;
         for (const auto& header : refused ? Strings{} : record.headers) {
             const auto name = header.substr(0, header.find(':') + 1);
             if (std::none_of(headers.begin(), headers.end(),
@@ -165,9 +167,8 @@ void OpenSmtpdFilter::judge(const std::string& session, const std::string& token
                 headers.push_back(header);
         }
         // Without our header, smtpd's own mark is all that can tell such mail apart.
-        const auto* taken = record.verdict.action == Action::quarantine && !adds_headers_ ? "junk" : "proceed";
-        unsent_ +=
-            format("filter-result|{}|{}|{}\n", session, token, refused ? "reject|" + record.verdict.reply() : taken);
+        const auto* taken = verdict.action != Action::accept && !adds_headers_ ? "junk" : "proceed";
+        unsent_ += format("filter-result|{}|{}|{}\n", session, token, refused ? "reject|" + verdict.reply() : taken);
     }
     flush();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "wcsap/core/tag.h"
 #include "wcsap/engine/runtime.h"
 
 #include <future>
@@ -24,6 +25,7 @@ private:
         std::int64_t refused = 0;
         /// To go before the message's first line.
         Strings headers;
+        SharedTag tag{};
     };
     /// `kind|version|time|subsystem|event|session|rest`.
     struct Event {

@@ -4,7 +4,9 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/net/socket.h"
+#include "wcsap/policy/shared_copy.h"
 
+#include <algorithm>
 #include <poll.h>
 #include <unistd.h>
 
@@ -23,18 +25,24 @@ struct MessageState {
     std::string accepted;
     /// The names of the headers that were prepended or are waiting, each with its colon.
     std::string known_headers;
+    SharedTag tag;
     Strings waiting_headers;
 
     static MessageState decode(const std::optional<std::string>& value) {
         const Fields fields(value);
-        MessageState state{fields.number(0), fields.number(1), fields.text(2), fields.text(3), {}};
-        for (std::size_t i = 4; i < fields.size(); ++i) state.waiting_headers.push_back(fields.text(i));
+        MessageState state{fields.number(0),
+                           fields.number(1),
+                           fields.text(2),
+                           fields.text(3),
+                           SharedTag(parse_action(fields.text(4)).value_or(Action::none)),
+                           {}};
+        for (std::size_t i = 5; i < fields.size(); ++i) state.waiting_headers.push_back(fields.text(i));
         return state;
     }
 
     [[nodiscard]] std::string encode() const {
-        return format("{}\n{}\n{}\n{}{}{}", recipients, accepted_recipients, accepted, known_headers,
-                      waiting_headers.empty() ? "" : "\n", join(waiting_headers, "\n"));
+        return format("{}\n{}\n{}\n{}\n{}{}{}", recipients, accepted_recipients, accepted, known_headers,
+                      name_of(tag.common()), waiting_headers.empty() ? "" : "\n", join(waiting_headers, "\n"));
     }
 
     void add_headers(const Strings& headers) {
@@ -44,6 +52,8 @@ struct MessageState {
             known_headers += name;
             waiting_headers.push_back(header);
         }
+        // Postfix may not ask often enough for all, and these two decide where the mail is filed.
+        std::stable_partition(waiting_headers.begin(), waiting_headers.end(), is_tag_header);
     }
 
     /// Postfix takes one header with each answer.
@@ -113,7 +123,7 @@ std::string PolicyService::answer(const PolicyRequest& request) {
         auto call = request.to_request();
         if (state == "RCPT" && !instance.empty()) call.set(Parameter::trcpt, std::to_string(++message.recipients));
         const auto record = runtime_.decide(std::move(call), "policy");
-        const auto& verdict = record.verdict;
+        const auto verdict = state == "RCPT" ? verdict_for_shared_copy(runtime_, record, message.tag) : record.verdict;
         if (verdict.refuses())
             action = verdict.reply();
         else if (verdict.action == Action::quarantine)

@@ -68,14 +68,15 @@ std::string program_manual(const Program& program) {
 }
 
 std::string settings_manual() {
-    auto text = head("wcsap.ini", 5, "settings of wcsap and wcsapd") + ".SH DESCRIPTION\n" +
-                roff("Each line is \"Key Value\" or \"Key = Value\", in any letter case. A ; or # after a blank begins "
-                     "a comment, and "
-                     "[sections] are ignored. Durations take ms, s, m, h or d, and a bare number is seconds unless "
-                     "noted. As a reply "
-                     "code, 250 means no decision. An action is reject, defer, quarantine, score N or log. Relative "
-                     "paths start at "
-                     "the file's folder.");
+    auto text =
+        head("wcsap.ini", 5, "settings of wcsap and wcsapd") + ".SH DESCRIPTION\n" +
+        roff("Each line is \"Key Value\" or \"Key = Value\", in any letter case. A ; or # after a blank begins "
+             "a comment, and "
+             "[sections] are ignored. Durations take ms, s, m, h or d, and a bare number is seconds unless "
+             "noted. As a reply "
+             "code, 250 means no decision. An action is reject, defer, quarantine, tag, score N or log. Relative "
+             "paths start at "
+             "the file's folder.");
     for (const auto& group : setting_groups()) {
         text += ".SH\n" + roff(uppercase(group.title));
         for (const auto& row : group.rows)

@@ -1,7 +1,8 @@
 #include "wcsap/quarantine/quarantine.h"
 
+#include "wcsap/config/routes.h"
 #include "wcsap/message/unicode.h"
-#include "wcsap/net/delivery/server_link.h"
+#include "wcsap/net/delivery/failover.h"
 #include "wcsap/net/system.h"
 #include "wcsap/quarantine/held_index.h"
 #include "wcsap/quarantine/spool_file.h"
@@ -164,8 +165,13 @@ ActionResult Quarantine::release(std::string_view id, const Whose& whose) const 
         change.fail(Status::forbidden, "this message may be dangerous, so only the postmaster can release it");
         return change.finish();
     }
-    ServerLink link(settings_, settings_.gateway.forward, ServerLink::Purpose::own_mail);
-    for (auto waiting = change.chosen(); !waiting.empty();) send_once(change, link, waiting);
+    std::map<ServerList, Chosen> by_route;
+    for (const auto i : change.chosen())
+        by_route[servers_for(settings_.gateway, change.file().held().recipients[i].path.address)].push_back(i);
+    for (auto& [servers, waiting] : by_route) {
+        const auto link = link_for_own_mail(settings_, servers);
+        while (!waiting.empty()) send_once(change, *link, waiting);
+    }
     change.teach(settings_, Lesson::ham);
     return change.finish();
 }

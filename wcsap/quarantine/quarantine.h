@@ -106,7 +106,7 @@ public:
     /// Whether the message is on the disk at all, even if it cannot be read.
     [[nodiscard]] bool has_file(std::string_view id) const;
 
-    /// Sends held or junked mail to GatewayForward, unfiltered, and trains Bogofilter that it is ham.
+    /// Sends held or junked mail by each recipient's route, unfiltered, and trains Bogofilter that it is ham.
     [[nodiscard]] ActionResult release(std::string_view id, const Whose& whose) const;
     /// Held mail becomes junk, and trains Bogofilter that it is spam.
     [[nodiscard]] ActionResult junk(std::string_view id, const Whose& whose) const;

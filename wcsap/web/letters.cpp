@@ -1,5 +1,6 @@
 #include "wcsap/web/letters.h"
 
+#include "wcsap/config/routes.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/mailbox.h"
@@ -77,7 +78,9 @@ std::string_view encoding_of(std::string_view bytes) { return is_ascii(bytes) ? 
 
 } // namespace
 
-bool can_send_mail(const Settings& settings) { return settings.web.mail_server || settings.gateway.forward; }
+bool can_send_mail(const Settings& settings) {
+    return settings.web.mail_server || !all_servers(settings.gateway).empty();
+}
 
 SendResult send_letter(const Settings& settings, const Letter& letter, const std::function<void()>& before_end) {
     const auto& server = settings.web.mail_server;

@@ -15,7 +15,7 @@ struct Letter {
 };
 
 bool can_send_mail(const Settings& settings);
-/// Through WebMailServer, else the gateway's server. `before_end` is as for send_message().
+/// Through WebMailServer, else the recipient's route. `before_end` is as for send_message().
 SendResult send_letter(const Settings& settings, const Letter& letter, const std::function<void()>& before_end = {});
 /// WebMailFrom, else the postmaster of a local recipient's domain.
 std::string own_address(const Settings& settings, std::string_view local_recipient);

@@ -26,9 +26,10 @@ public:
     void warn(const std::string& text) override { warnings_.push_back(text); }
 
     CallRecord whole_call() {
-        // A hold, or what Monitor lets pass, is told as the plain command tells it, and not as "Accepted as ID".
+        // A hold, a tag, or what Monitor lets pass, is told as the plain command tells it, and not as "Accepted as ID".
         auto& last = passage_.blocks.back();
-        if (Standing::of(last) && last.verdict.action == Action::quarantine) last.verdict = Ruling::of(last).verdict();
+        if (Standing::of(last) && (last.verdict.action == Action::quarantine || last.verdict.action == Action::tag))
+            last.verdict = Ruling::of(last).verdict();
         if (Standing::of(last) && last.withheld && !last.verdict.refuses()) last.verdict = {};
         const auto ended = last.started + last.took;
         auto call = std::move(passage_).merged();
@@ -99,6 +100,7 @@ CallRecord judge_saved_mail(const MailSetup& setup, const Request& request, cons
     if (is_taken) {
         const auto& decision = transaction.decide();
         headers = decision.headers;
+        for (auto& header : transaction.headers_of_tag()) headers.push_back(std::move(header));
         transaction.conclude(decision.refusal ? "" : "left to the caller of wcsap message");
     }
     auto call = desk.whole_call();

@@ -12,7 +12,7 @@ namespace {
 
 using namespace kinds;
 
-constexpr auto treatment_names = enum_names<Treatment>("off", "log", "quarantine", "junk", "reject");
+constexpr auto treatment_names = enum_names<Treatment>("off", "log", "tag", "quarantine", "junk", "reject");
 
 template <class Names> auto choose(const Names& names, std::string_view text) {
     if (const auto value = names.find(lowercase(text))) return *value;
@@ -38,6 +38,33 @@ template <std::uint16_t DefaultPort> struct Host : Kind {
     static HostPort parse(Written value) {
         if (auto server = HostPort::parse(value.text, DefaultPort)) return *server;
         throw BadValue(format("expected a host and port, such as mail.example.org:{0} or [::1]:{0}", DefaultPort));
+    }
+};
+
+struct RouteLine : Kind {
+    static constexpr std::string_view label = "domain host[:port]...";
+    static DomainRoute parse(Written value) {
+        const auto words = words_of(value.text);
+        if (words.size() < 2)
+            throw BadValue("expected a domain and its servers, such as example.org mail.example.org:25");
+        std::string_view name = words.front();
+        const bool covers_those_below = name.starts_with('.');
+        if (covers_those_below || name.starts_with('@')) name.remove_prefix(1);
+        const auto domain = parse_domain(name);
+        if (!domain || all_digits(split(*domain, '.').back()))
+            throw BadValue(format("{} is not a domain; write example.org, or .example.org for it and all below it",
+                                  excerpt(words.front())));
+        DomainRoute route{(covers_those_below ? "." : "") + *domain, {}};
+        for (auto word = words.begin() + 1; word != words.end(); ++word) {
+            const auto server = HostPort::parse(*word, 25);
+            if (!server)
+                throw BadValue(
+                    format("{} is not a host and port, such as mail.example.org:25 or [::1]:25", excerpt(*word)));
+            if (std::find(route.servers.begin(), route.servers.end(), *server) != route.servers.end())
+                throw BadValue(server->text() + " is named twice");
+            route.servers.push_back(*server);
+        }
+        return route;
     }
 };
 
@@ -109,6 +136,9 @@ using Count = Number<1, 1'000'000>;
 
 constexpr std::array rows{
     row<Optional<Server<0>>, &G::listen>("GatewayListen", "", "Where wcsapd takes mail by SMTP."),
+    row<Words<Range>, &G::proxies>(
+        "GatewayProxy", "",
+        "Load balancers. Their connections must begin with a PROXY header, which names the client."),
     row<Path, &G::certificate>("GatewayCertificate", "", "A PEM certificate chain. With it, STARTTLS is offered."),
     row<Path, &G::key>("GatewayKey", "", "Its PEM private key. Unset: the key is in GatewayCertificate."),
     row<Words<EarlyTest>, &G::early_tests>(
@@ -123,6 +153,8 @@ constexpr std::array rows{
 
     row<Optional<Host<25>>, &G::forward>("GatewayForward", "",
                                          "The mail server behind the gateway. Released mail goes there too."),
+    row<Lines<RouteLine>, &G::routes>(
+        "GatewayRoute", "", "A domain and its own mail servers, tried in order. Other domains go to GatewayForward."),
     row<TlsLevel, &G::forward_tls>("GatewayForwardTLS", "may",
                                    "STARTTLS towards that server. verify also checks its certificate and name."),
     row<Path, &G::forward_authorities>("GatewayForwardCA", "",
@@ -190,7 +222,7 @@ constexpr std::array rows{
     row<Treat, &G::virus>("VirusAction", "reject", "For a message in which clamd finds something."),
     row<Optional<Treat>, &G::virus_heuristic>(
         "VirusHeuristicAction", "",
-        "For what clamd only suspects: Heuristics.* and PUA.*. Unset: quarantine, or log if VirusAction is log."),
+        "For what clamd only suspects: Heuristics.* and PUA.*. Unset: quarantine, or VirusAction if that is milder."),
     row<Path, &G::content_rules>("ContentRules", "", "A file of keywords, each with its contexts and its action."),
     row<Path, &G::bogofilter>("Bogofilter", "", "The bogofilter program, such as /usr/bin/bogofilter."),
     row<Path, &G::bogofilter_folder>("BogofilterDir", "", "The folder of its word list. Unset: DataDir/bogofilter."),

@@ -16,14 +16,24 @@ struct HostPort {
     /// `name:port`, `address:port` or `[address]:port`. With a default port of 0, the port is required.
     static std::optional<HostPort> parse(std::string_view text, std::uint16_t default_port);
     [[nodiscard]] std::string text() const;
-    bool operator==(const HostPort&) const = default;
+    auto operator<=>(const HostPort&) const = default;
+};
+
+/// In the order in which they are tried.
+using ServerList = std::vector<HostPort>;
+
+/// A line of GatewayRoute.
+struct DomainRoute {
+    /// Canonical. With a dot in front, it covers the domains below it too.
+    std::string domain;
+    ServerList servers;
 };
 
 enum class ForwardTls { none, may, require, verify };
 /// How the server behind learns who the client is.
 enum class ClientPassing { automatic, xforward, xclient, none };
 /// What a check of the message does when it finds something. Of two, the later prevails.
-enum class Treatment { off, log, quarantine, junk, reject };
+enum class Treatment { off, log, tag, quarantine, junk, reject };
 
 std::string_view name_of(Treatment treatment);
 /// Throws BadValue.
@@ -32,6 +42,7 @@ Treatment parse_treatment(std::string_view text);
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, and it is grouped by topic
 struct GatewaySettings {
     std::optional<Endpoint> listen;
+    std::vector<IpRange> proxies;
     std::string certificate;
     std::string key;
     Strings early_tests;
@@ -39,6 +50,7 @@ struct GatewaySettings {
     bool refuse_bare_line_ends = false;
 
     std::optional<HostPort> forward;
+    std::vector<DomainRoute> routes;
     ForwardTls forward_tls = ForwardTls::may;
     std::string forward_authorities;
     ClientPassing client_passing = ClientPassing::automatic;

@@ -63,6 +63,7 @@ constexpr std::array general_rows{
     chain<Threshold, &ChainSettings::score_defer>("ScoreDefer", "0",
                                                   "Defer when no test decides and the points add up to this. 0: never. "
                                                   "Of the thresholds reached, the highest counts."),
+    chain<Threshold, &ChainSettings::score_tag>("ScoreTag", "0", "Tag from this sum. 0: never."),
     chain<Threshold, &ChainSettings::score_quarantine>("ScoreQuarantine", "0", "Quarantine from this sum. 0: never."),
     chain<Threshold, &ChainSettings::score_reject>("ScoreReject", "10", "Reject from this sum. 0: never."),
     setting<Words<ResolverAddress>, &Settings::dns, &DnsSettings::servers>(

@@ -19,9 +19,10 @@ struct Act : Kind {
         if (is("reject", 1)) return Response::of_code(550);
         if (is("defer", 1)) return Response::of_code(451);
         if (is("quarantine", 1)) return {Action::quarantine};
+        if (is("tag", 1)) return {Action::tag};
         if (is("log", 1)) return {};
         if (is("score", 2)) return Response::score(Points::parse({words[1], value.folder}));
-        throw BadValue("expected reject, defer, quarantine, score N or log");
+        throw BadValue("expected reject, defer, quarantine, tag, score N or log");
     }
 };
 

@@ -8,7 +8,7 @@
 namespace wcsap::kinds {
 
 struct Treat : Kind {
-    static constexpr std::string_view label = "off, log, quarantine, junk or reject";
+    static constexpr std::string_view label = "off, log, tag, quarantine, junk or reject";
     static Treatment parse(Written value) { return parse_treatment(value.text); }
 };
 

@@ -62,7 +62,8 @@ constexpr std::array web_rows{
         "Digest", "False",
         "\"wcsap digest\", which a timer runs, mails each recipient what was newly held for them. Needs WebURL."),
     web<Optional<Server<25>>, &WebSettings::mail_server>(
-        "WebMailServer", "", "The server that takes digests, sign-up links and abuse reports. Unset: GatewayForward."),
+        "WebMailServer", "",
+        "The server that takes digests, sign-up links and abuse reports. Unset: GatewayRoute or GatewayForward."),
     web<Address, &WebSettings::mail_from>("WebMailFrom", "",
                                           "Their sender. Unset: postmaster@ the recipient's domain."),
     web<Number<1, 100'000>, &WebSettings::preview_calls>(

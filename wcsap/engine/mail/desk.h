@@ -36,7 +36,7 @@ public:
     void log_withheld(const MailSetup& setup, Request request, const Verdict& verdict, const std::string& detail = "");
 
     virtual void warn(const std::string& text) = 0;
-    /// One recipient's message was "delivered", "held", "junked", "rejected" or "deferred".
+    /// One recipient's message was "delivered", "tagged", "held", "junked", "rejected" or "deferred".
     virtual void count_fate(std::string_view /*fate*/) {}
 
 private:

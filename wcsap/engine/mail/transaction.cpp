@@ -29,14 +29,14 @@ Request Transaction::request_for(const std::string& address) const {
     request.set(Parameter::rcpt, address);
     request.set(Parameter::data, "1");
     if (!sender_.given(Parameter::trcpt))
-        request.set(Parameter::trcpt, std::to_string(std::ssize(recipients_) + refused_));
+        request.set(Parameter::trcpt, std::to_string(std::ssize(recipients_) + refused_recipients()));
     if (!sender_.given(Parameter::brcpt)) request.set(Parameter::brcpt, std::to_string(refused_));
     return request;
 }
 
 Verdict Transaction::add_recipient(SmtpPath path, bool had_route, const Offer& offer) {
     auto verdict = admit(std::move(path), had_route, offer);
-    if (verdict.refuses()) ++refused_;
+    if (verdict.refuses()) ++(verdict.asks_for_separate_message() ? sent_apart_ : refused_);
     return verdict;
 }
 
@@ -70,6 +70,9 @@ Verdict Transaction::admit(SmtpPath path, bool had_route, const Offer& offer) {
         objection = *unknown;
     else if (offer)
         objection = offer(path, check.mailbox, std::get<bool>(known) && call.verdict.action == Action::quarantine);
+    // Only the gateway can pass on two copies.
+    if (const auto apart = objection || is_gateway() ? std::nullopt : shared_tag_.objection_to(call.verdict))
+        objection = Objection{*apart};
     if (objection) {
         desk_.log_refusal(setup_, request, objection->verdict, objection->detail);
         return objection->verdict;
@@ -97,8 +100,9 @@ void Transaction::keep_headers(const Strings& headers) {
     for (const auto& header : headers) {
         const auto name = header.substr(0, header.find(':') + 1);
         const auto is_same = [&](const auto& known) { return known.starts_with(name); };
-        // Released mail must not be marked for another quarantine.
-        if (name != "X-WCSAP-Quarantine:" && std::none_of(kept.begin(), kept.end(), is_same)) kept.push_back(header);
+        // Released mail must not be marked for another quarantine, and a tag is not for every copy.
+        if (name == "X-WCSAP-Quarantine:" || is_tag_header(header)) continue;
+        if (std::none_of(kept.begin(), kept.end(), is_same)) kept.push_back(header);
     }
 }
 

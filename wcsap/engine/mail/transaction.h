@@ -1,5 +1,6 @@
 #pragma once
 
+#include "wcsap/core/tag.h"
 #include "wcsap/engine/mail/desk.h"
 #include "wcsap/engine/mail/intake.h"
 #include "wcsap/quarantine/held_message.h"
@@ -22,7 +23,7 @@ public:
         /// What the envelope's tests were asked. RCPT is the address as the client gave it.
         Request request;
         Standing standing{};
-        /// After decide(), unless that refuses: deliver, hold or junk.
+        /// After decide(), unless that refuses: deliver, tag, hold or junk.
         Fate fate = Fate::deliver;
     };
 
@@ -40,7 +41,7 @@ public:
     struct Decision {
         /// Set if nobody gets the message. Otherwise each recipient has its fate.
         std::optional<Verdict> refusal{};
-        /// To go on top, in this order. Whole lines without line ends.
+        /// To go on top, in this order. Whole lines without line ends. The tag's are not among them.
         Strings headers{};
         /// The message's own that must go.
         std::vector<HeaderPlace> removed_headers{};
@@ -56,7 +57,7 @@ public:
     [[nodiscard]] const MailSetup& setup() const { return setup_; }
     /// Those that were accepted.
     [[nodiscard]] const std::vector<Recipient>& recipients() const { return recipients_; }
-    [[nodiscard]] int refused_recipients() const { return refused_; }
+    [[nodiscard]] int refused_recipients() const { return refused_ + sent_apart_; }
     /// The parameters that the next recipient's tests would get.
     [[nodiscard]] Request request_for(const std::string& address) const;
 
@@ -71,12 +72,19 @@ public:
     [[nodiscard]] const Decision& decision() const { return decision_; }
     /// After decide(): why the recipient at that position has its fate.
     [[nodiscard]] Verdict ruling_on(std::size_t recipient) const { return progress_.at(recipient).ruling.verdict(); }
+    /// After decide(): the headers of the copy for those whose fate is the tag. None if there is nobody.
+    [[nodiscard]] Strings headers_of_tag() const;
+    /// For a front end with one copy for all: unless all who get the message are to get it tagged, nobody does.
+    void share_tag();
     /// The message as it goes on: the decision's headers, `trace` (with its line ends), then the client's bytes
     /// without the removed headers. Throws DiskError.
     [[nodiscard]] MessageBytes outgoing(const std::string& trace) const;
     /// Puts `message` into the quarantine for those whose fate that is, if any, and returns once it is synced.
     /// Throws DiskError.
     void hold(const SmtpClientInfo& client, const SmtpPath& sender, const MessageBytes& message);
+    /// After the others have got the message, and the tagged copy could not follow: it is held instead, because a
+    /// refusal would give them a second one. Throws DiskError.
+    void hold_tagged(const SmtpClientInfo& client, const SmtpPath& sender, const MessageBytes& message);
     /// Logs each recipient's fate, and gives the reply. `detail` says where the message went. After a `failure` to pass
     /// it on, the held copy is taken back, because the client will send it again.
     Verdict conclude(const std::string& detail = "", const std::optional<Verdict>& failure = std::nullopt);
@@ -95,6 +103,8 @@ private:
         /// Of the message's tests, until it is logged.
         CallRecord call{};
         Ruling ruling{};
+        /// Its copy's id in the quarantine, if it has one.
+        std::string held_as{};
     };
 
     // In transaction.cpp.
@@ -111,6 +121,8 @@ private:
     void refuse_unread(const Objection& objection);
     std::vector<CallRecord> run_block_lists();
     [[nodiscard]] std::optional<Verdict> common_refusal() const;
+    void hold_as(const std::string& id, const SmtpClientInfo& client, const SmtpPath& sender,
+                 const MessageBytes& message);
     void log_fate(std::size_t recipient, const std::optional<Verdict>& refusal, const std::string& detail);
     [[nodiscard]] Verdict acknowledgement(const std::string& cause) const;
 
@@ -123,6 +135,9 @@ private:
     std::vector<Recipient> recipients_;
     std::vector<Progress> progress_;
     int refused_ = 0;
+    /// Those that are to come in a separate message. They are not the client's fault, so BRCPT leaves them out.
+    int sent_apart_ = 0;
+    SharedTag shared_tag_;
 
     std::unique_ptr<Intake> intake_;
     /// From the message's end.

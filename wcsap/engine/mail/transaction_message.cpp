@@ -12,7 +12,7 @@
 namespace wcsap {
 namespace {
 
-constexpr auto fate_words = enum_names<Fate>("delivered", "held", "junked", "rejected", "deferred");
+constexpr auto fate_words = enum_names<Fate>("delivered", "tagged", "held", "junked", "rejected", "deferred");
 
 Verdict disk_verdict() {
     return Verdict::of_reply(
@@ -127,6 +127,24 @@ std::optional<Verdict> Transaction::common_refusal() const {
     return stages::verdict_on_message(setup_.settings(), sternest);
 }
 
+Strings Transaction::headers_of_tag() const {
+    for (std::size_t i = 0; i < recipients_.size(); ++i)
+        if (recipients_[i].fate == Fate::tag) return tag_headers(ruling_on(i));
+    return {};
+}
+
+void Transaction::share_tag() {
+    if (std::none_of(recipients_.begin(), recipients_.end(), [](const auto& one) { return one.fate == Fate::deliver; }))
+        return;
+    for (std::size_t i = 0; i < recipients_.size(); ++i) {
+        if (recipients_[i].fate != Fate::tag) continue;
+        recipients_[i].fate = Fate::deliver;
+        progress_[i].ruling = {};
+        progress_[i].call.tests.push_back(step_of(
+            "tag.omitted", "the mail server has one copy for all, and another recipient is to get it untagged"));
+    }
+}
+
 MessageBytes Transaction::outgoing(const std::string& trace) const {
     // RFC 7208 9.1: Received-SPF goes above Received.
     std::string lines;
@@ -135,9 +153,21 @@ MessageBytes Transaction::outgoing(const std::string& trace) const {
 }
 
 void Transaction::hold(const SmtpClientInfo& client, const SmtpPath& sender, const MessageBytes& message) {
-    HeldMessage held{.id = id_, .client = client, .sender = sender, .subject = subject_, .dangerous = is_dangerous_};
+    hold_as(id_, client, sender, message);
+}
+
+void Transaction::hold_tagged(const SmtpClientInfo& client, const SmtpPath& sender, const MessageBytes& message) {
+    for (auto& recipient : recipients_)
+        if (recipient.fate == Fate::tag) recipient.fate = Fate::hold;
+    hold_as(is_held_ ? new_call_id() : id_, client, sender, message);
+}
+
+void Transaction::hold_as(const std::string& id, const SmtpClientInfo& client, const SmtpPath& sender,
+                          const MessageBytes& message) {
+    const auto is_due = [&](std::size_t i) { return !delivers(recipients_[i].fate) && progress_[i].held_as.empty(); };
+    HeldMessage held{.id = id, .client = client, .sender = sender, .subject = subject_, .dangerous = is_dangerous_};
     for (std::size_t i = 0; i < recipients_.size(); ++i) {
-        if (recipients_[i].fate == Fate::deliver) continue;
+        if (!is_due(i)) continue;
         held.recipients.push_back({.path = recipients_[i].path,
                                    .state = recipients_[i].fate == Fate::hold ? HoldState::held : HoldState::junked,
                                    .test = progress_[i].ruling.test,
@@ -146,6 +176,8 @@ void Transaction::hold(const SmtpClientInfo& client, const SmtpPath& sender, con
     if (held.recipients.empty()) return;
     Quarantine(setup_.settings()).hold(std::move(held), message);
     is_held_ = true;
+    for (std::size_t i = 0; i < recipients_.size(); ++i)
+        if (is_due(i)) progress_[i].held_as = id;
 }
 
 Verdict Transaction::conclude(const std::string& detail, const std::optional<Verdict>& failure) {
@@ -182,9 +214,17 @@ void Transaction::log_fate(std::size_t recipient, const std::optional<Verdict>& 
         if (!detail.empty()) record.tests.push_back(step_of(refusal->cause, detail));
     } else if (fate != Fate::deliver) {
         const std::string word(fate_words.of(fate));
-        record.tests.push_back(step_of("quarantine." + word, is_held_ ? format("{} as {}", word, id_) : detail));
+        const auto& held_as = progress_[recipient].held_as;
         record.verdict = acknowledgement(ruled.cause);
-        record.verdict.action = Action::quarantine;
+        if (fate == Fate::tag) {
+            record.tests.push_back(step_of("server.delivered", detail));
+            record.verdict.action = Action::tag;
+            for (auto& header : headers_of_tag()) record.headers.push_back(std::move(header));
+        } else {
+            record.tests.push_back(
+                step_of("quarantine." + word, held_as.empty() ? detail : format("{} as {}", word, held_as)));
+            record.verdict.action = Action::quarantine;
+        }
         record.verdict.test = ruled.test;
         record.verdict.reason = ruled.reason;
         record.verdict.setting = ruled.setting;

@@ -46,7 +46,8 @@ constexpr std::string_view after_deadline = "TotalWaitTime ends the call sooner"
 constexpr auto conditions = std::to_array<Condition>({
     {"SoftReject", "!Monitor GatewayListen", "Monitor is on, so there is no refusal to soften"},
     {"Score*", "HELO CLIENT MATCH", "no rule, list or test gives points", something_scores},
-    {"*Score", "!ScoreReject=0 !ScoreDefer=0 !ScoreQuarantine=0", "ScoreReject and the other thresholds are 0"},
+    {"*Score", "!ScoreReject=0 !ScoreDefer=0 !ScoreQuarantine=0 !ScoreTag=0",
+     "ScoreReject and the other thresholds are 0"},
     {"DNSTimeout", "", after_deadline, ends_before_deadline<&Settings::dns, &DnsSettings::timeout>},
 
     {"FilterList", "FLT"},
@@ -94,11 +95,11 @@ constexpr auto conditions = std::to_array<Condition>({
     {"GatewayCertificate GatewayKey GatewayUsers GatewayAuth* Gateway*Login* GatewayRejectBareNewline "
      "GatewayMaxErrors GatewayMaxMessages GatewayMaxLoad Gateway*Connections GatewaySessionTime",
      "GatewayListen"},
-    {"GatewayEarlyTests GatewayMinFreeDisk GatewayMaxLineLength", "GatewayListen"},
+    {"GatewayProxy GatewayEarlyTests GatewayMinFreeDisk GatewayMaxLineLength", "GatewayListen"},
     {"GatewayMaxRecipients GatewayIdleTime LDAP*", "GatewayListen MilterListen"},
     {"GatewayKey", "GatewayCertificate"},
     {"GatewayAuth* Gateway*Login*", "GatewayUsers"},
-    {"GatewayForward?*", "GatewayForward"},
+    {"GatewayForward?*", "GatewayForward GatewayRoute", "GatewayForward is not set"},
     {"GatewayForwardCA", "GatewayForwardTLS=verify"},
     {"LDAP*", "LDAPServer"},
     {"LDAPPassword", "LDAPBindDN"},

@@ -29,8 +29,8 @@ Strings remarks_on(const Engine& engine) {
     for (const auto& find_more : engine.loaded().reviews)
         for (auto& remark : find_more()) all.push_back(std::move(remark));
     remark_on_units(engine.settings(), all);
-    for (const auto topic :
-         {review::remark_on_order, review::remark_on_values, review::remark_on_dns_lists, review::remark_on_effects})
+    for (const auto topic : {review::remark_on_order, review::remark_on_values, review::remark_on_dns_lists,
+                             review::remark_on_routes, review::remark_on_effects})
         topic(setup, all);
     if (engine.settings().web.digest)
         for (auto& error : digest_errors(engine.settings())) all.push_back(std::move(error));

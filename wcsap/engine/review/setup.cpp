@@ -8,7 +8,7 @@
 
 namespace wcsap::review {
 
-Setup::Setup(const Engine& engine) : settings_(engine.settings()) {
+Setup::Setup(const Engine& engine) : settings_(engine.settings()), access_(engine.access()) {
     const auto& order = settings_.general.checking_order;
     for (const auto& test : all_tests(settings_))
         if (test.enabled && std::find(order.begin(), order.end(), test.name) != order.end())

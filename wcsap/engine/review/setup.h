@@ -10,6 +10,7 @@ public:
     explicit Setup(const Engine& engine);
 
     [[nodiscard]] const Settings& settings() const { return settings_; }
+    [[nodiscard]] const AccessLists& access() const { return access_; }
     /// As it was last given, else the default.
     [[nodiscard]] std::string_view value(std::string_view key) const;
     [[nodiscard]] bool is(std::string_view key, std::string_view text) const { return iequals(value(key), text); }
@@ -28,6 +29,7 @@ public:
 
 private:
     const Settings& settings_;
+    const AccessLists& access_;
     std::vector<std::string_view> running_;
     std::string postmaster_rule_;
     bool has_score_rule_ = false;

@@ -11,6 +11,8 @@ void remark_on_order(const Setup& setup, Strings& remarks);
 void remark_on_values(const Setup& setup, Strings& remarks);
 /// DNS lists that are used for another job than their names suggest.
 void remark_on_dns_lists(const Setup& setup, Strings& remarks);
+/// Routes that mail cannot reach, and mail that has no route.
+void remark_on_routes(const Setup& setup, Strings& remarks);
 /// Settings that were given, but that others make pointless.
 void remark_on_effects(const Setup& setup, Strings& remarks);
 

@@ -1,6 +1,7 @@
 #include "wcsap/net/delivery/send_message.h"
 
-#include "wcsap/net/delivery/server_link.h"
+#include "wcsap/config/routes.h"
+#include "wcsap/net/delivery/failover.h"
 
 namespace wcsap {
 
@@ -11,9 +12,10 @@ SendResult send_message(const Settings& settings, const std::string& sender, con
     SmtpPath from{sender};
     if (!is_ascii(lines)) from.parameters.emplace_back("BODY=8BITMIME");
     if (!is_ascii(sender) || !is_ascii(recipient)) from.parameters.emplace_back("SMTPUTF8");
-    ServerLink link(settings, server ? server : settings.gateway.forward, ServerLink::Purpose::own_mail);
-    auto reply = link.begin(from);
-    if (reply.positive()) reply = link.add({recipient});
+    const auto link =
+        link_for_own_mail(settings, server ? ServerList{*server} : servers_for(settings.gateway, recipient));
+    auto reply = link->begin(from);
+    if (reply.positive()) reply = link->add({recipient});
     bool completed = false;
     const auto complete = [&] {
         if (before_end) before_end();
@@ -21,10 +23,10 @@ SendResult send_message(const Settings& settings, const std::string& sender, con
         return true;
     };
     if (reply.positive()) {
-        const auto refusal = link.announce();
-        reply = refusal ? *refusal : link.transfer(MessageBytes(lines), complete);
+        const auto refusal = link->announce();
+        reply = refusal ? *refusal : link->transfer(MessageBytes(lines), complete);
     }
-    return {reply, link.explain(reply), completed && reply.code() == 0 && !link.was_sent_away()};
+    return {reply, link->explain(reply), completed && reply.code() == 0 && !link->was_sent_away()};
 }
 
 } // namespace wcsap

@@ -13,7 +13,7 @@ struct SendResult : SmtpReply {
     bool in_doubt = false;
 };
 
-/// Sends a message of our own making to `server`, else to GatewayForward. The addresses are without `<>`, and
+/// Sends a message of our own making to `server`, else by the recipient's route. The addresses are without `<>`, and
 /// the message may have LF line ends. `before_end` runs just before the final dot, and may throw to prevent it.
 SendResult send_message(const Settings& settings, const std::string& sender, const std::string& recipient,
                         std::string_view message, const std::optional<HostPort>& server = std::nullopt,

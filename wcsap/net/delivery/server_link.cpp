@@ -11,6 +11,7 @@ namespace wcsap {
 namespace {
 
 constexpr Millis connect_wait = 30s;
+constexpr Millis prompt_wait = 10s;
 constexpr std::size_t write_size = 65536;
 /// RFC 5321 4.5.3.1.4, less the line end.
 constexpr std::size_t max_command_length = 510;
@@ -97,7 +98,9 @@ bool ServerLink::give_up(std::string fault) {
 }
 
 std::string ServerLink::explain(const SmtpReply& reply) const {
-    if (!server_) return "GatewayForward is not set";
+    if (!server_)
+        return format("GatewayForward is not set{}",
+                      settings_.gateway.routes.empty() ? "" : ", and no GatewayRoute has the domain");
     return printable(reply.code() == 0 ? format("{}: {}", server_->text(), fault_)
                                        : format("{} said: {}", server_->text(), reply.summary()),
                      400);
@@ -112,10 +115,17 @@ bool ServerLink::open() {
     return secure() || (level == ForwardTls::may && connect());
 }
 
+bool ServerLink::open_promptly() {
+    longest_wait_ = prompt_wait;
+    const bool opened = open();
+    longest_wait_ = Millis::max();
+    return opened;
+}
+
 bool ServerLink::connect() {
     give_up("");
     if (!server_) return false;
-    auto connected = connect_host(*server_, settings_.dns, std::min(connect_wait, settings_.gateway.forward_wait));
+    auto connected = connect_host(*server_, settings_.dns, std::min(connect_wait, patience()));
     if (!connected.socket) return give_up(format("cannot connect ({})", name_of(connected.status)));
     if (const auto end = local_end_of(connected.socket.get());
         end && purpose_ == Purpose::own_mail && settings_.daemon.milter_listen)
@@ -178,8 +188,8 @@ bool ServerLink::introduce(const SmtpClientInfo& client, std::string_view id) {
         if (reply.positive()) return true;
         if (!connection_) return false;
         // XCLIENT is answered with a new greeting, which may be the server's verdict on this client.
-        if (verb == "XCLIENT" && !is_syntax_refusal(reply))
-            return give_up("its reply to XCLIENT is " + reply.summary());
+        refused_client_ = verb == "XCLIENT" && !is_syntax_refusal(reply);
+        if (refused_client_) return give_up("its reply to XCLIENT is " + reply.summary());
         // It may have kept some attributes, such as the client's name with our address. A new connection has none.
         hang_up();
         if (!open()) return false;

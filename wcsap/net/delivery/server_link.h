@@ -28,6 +28,8 @@ public:
 
     /// Up to and including EHLO and STARTTLS. Does nothing if it is open and the server has not hung up.
     bool open();
+    /// The same, but it waits only briefly at each step: for a probe, or where another server could be tried.
+    bool open_promptly();
     /// Ends any earlier transaction and sends MAIL. Parameters that the server does not take are left out.
     SmtpReply begin(const SmtpPath& sender, const SmtpClientInfo* client = nullptr, std::string_view id = "");
     /// "Too many recipients" is always a 452. From here on, a 530 is a 451.
@@ -48,6 +50,8 @@ public:
     [[nodiscard]] const ServerOffers& offers() const { return offers_; }
     /// Whether the connection has ended with a 421, which gives a reply without a code too, but is a clear no.
     [[nodiscard]] bool was_sent_away() const { return sent_away_; }
+    /// Whether the server has turned down the client that XCLIENT named. That too gives a reply without a code.
+    [[nodiscard]] bool refused_client() const { return refused_client_; }
     /// For the operator: the server, and its reply or the fault.
     [[nodiscard]] std::string explain(const SmtpReply& reply) const;
 
@@ -67,7 +71,7 @@ private:
     /// Closes the connection and notes why.
     bool give_up(std::string fault);
     [[nodiscard]] std::string with_parameters(std::string command, const SmtpPath& path) const;
-    [[nodiscard]] Millis patience() const { return settings_.gateway.forward_wait; }
+    [[nodiscard]] Millis patience() const { return std::min(settings_.gateway.forward_wait, longest_wait_); }
 
     const Settings& settings_;
     std::optional<HostPort> server_;
@@ -80,6 +84,8 @@ private:
     bool in_transaction_ = false;
     bool impersonates_ = false;
     bool sent_away_ = false;
+    bool refused_client_ = false;
+    Millis longest_wait_ = Millis::max();
 };
 
 } // namespace wcsap

@@ -81,7 +81,7 @@ std::vector<Check> examine(const Service& service, const DoctorOptions& options)
     if (auto check = examine_bogofilter(settings)) checks.push_back(std::move(*check));
     if (!settings.chain.test_private_clients) check_clients(checks, state);
     check_resolvers(checks, settings.dns);
-    check_forward_name(checks, settings);
+    check_mail_servers(checks, settings);
     const bool has_dns = std::any_of(checks.begin(), checks.end(), [](const auto& check) {
         return check.topic == "resolver" && check.result != Check::Result::fault;
     });

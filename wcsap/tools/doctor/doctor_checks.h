@@ -8,7 +8,7 @@ namespace wcsap::tools {
 using Checks = std::vector<Check>;
 
 void check_resolvers(Checks& checks, const DnsSettings& settings);
-void check_forward_name(Checks& checks, const Settings& settings);
+void check_mail_servers(Checks& checks, const Settings& settings);
 void check_lists(Checks& checks, const Settings& settings, Resolver& resolver, Store& state);
 void check_store(Checks& checks, const Service& service);
 void check_log(Checks& checks, const GeneralSettings& settings);

@@ -2,7 +2,6 @@
 #include "filters/saprbl/stray_answers.h"
 #include "wcsap/core/format.h"
 #include "wcsap/net/dns_resolver.h"
-#include "wcsap/net/host_lookup.h"
 #include "wcsap/net/resolv_conf.h"
 #include "wcsap/store/memory_store.h"
 #include "wcsap/tools/doctor/doctor_checks.h"
@@ -104,19 +103,6 @@ void check_resolvers(Checks& checks, const DnsSettings& settings) {
         checks.push_back(check_resolver({{server}, used.timeout, used.tcp_only}));
         checks.push_back(check_tcp(server, used.timeout));
     }
-}
-
-void check_forward_name(Checks& checks, const Settings& settings) {
-    const auto& server = settings.gateway.forward;
-    if (!server || IpAddress::parse_any(server->host)) return;
-    const auto addresses = look_up_host(server->host, settings.dns, 4 * settings.dns.timeout);
-    if (addresses.empty())
-        checks.push_back({Result::fault, "forward", server->text(),
-                          "no address is found for this name, so the gateway defers all mail",
-                          "Give GatewayForward a full name or an address, or add the name to /etc/hosts or its domain "
-                          "to the search line of /etc/resolv.conf."});
-    else
-        checks.push_back({Result::ok, "forward", server->text(), "its address is " + addresses.front().text()});
 }
 
 void check_lists(Checks& checks, const Settings& settings, Resolver& resolver, Store& state) {

@@ -20,6 +20,8 @@ std::string advice_on(const Verdict& verdict) {
         return format("With {} False, the tests would go on.", setting);
     if (setting.starts_with("CheckRBLSite"))
         return format("Remove {}, narrow its codes=, or give it a weight= so that it only scores.", setting);
+    if (setting.ends_with("Action") && verdict.action == Action::tag)
+        return format("With {} log, the mail would not be tagged.", setting);
     if (setting.ends_with("Action")) return format("With {} log, the tests would go on.", setting);
     if (verdict.test == "GREY") return "A retry after GreyDelay passes. NoGreyIP exempts a client.";
     if (verdict.test == "SCORE") return format("Raise {}, or lower the points of the findings above.", setting);

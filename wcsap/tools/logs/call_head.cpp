@@ -67,8 +67,9 @@ bool CallHead::was_accepted() const {
     for (auto rest = block_; !rest.empty();) {
         // A withheld verdict stands before the one that was given.
         const auto line = take_line(rest);
-        if (line.starts_with("withheld ") || line.starts_with("verdict "))
-            return line.substr(line.find(' ')).starts_with(" accept");
+        if (!line.starts_with("withheld ") && !line.starts_with("verdict ")) continue;
+        const auto action = line.substr(line.find(' '));
+        return action.starts_with(" accept") || action.starts_with(" tag");
     }
     return true;
 }

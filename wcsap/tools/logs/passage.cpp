@@ -43,7 +43,9 @@ CallRecord Passage::merged() && {
         const auto standing = Standing::of(*later);
         for (auto& test : later->tests)
             if (test.name != Standing::test_name || standing.value().trusted) whole.tests.push_back(std::move(test));
-        whole.headers.insert(whole.headers.end(), later->headers.begin(), later->headers.end());
+        for (auto& header : later->headers)
+            if (std::find(whole.headers.begin(), whole.headers.end(), header) == whole.headers.end())
+                whole.headers.push_back(std::move(header));
         whole.warnings.insert(whole.warnings.end(), later->warnings.begin(), later->warnings.end());
         if (later->judgement().action == Action::accept || whole.judgement().refuses()) continue;
         whole.verdict = std::move(later->verdict);

@@ -44,11 +44,13 @@ Json latency_of(const Latency& latency) {
 }
 
 Json side_of(const ChangeGroup::Side& side) {
-    return {{"action", name_of(side.action)},
-            {"code", side.code},
-            {"test", side.test},
-            {"cause", side.cause},
-            {"setting", side.setting}};
+    Json object{{"action", public_name_of(side.action)},
+                {"code", side.code},
+                {"test", side.test},
+                {"cause", side.cause},
+                {"setting", side.setting}};
+    if (side.action == Action::tag) object["tagged"] = true;
+    return object;
 }
 
 Json example_of(const ReplayExample& example) {
@@ -116,6 +118,7 @@ std::string as_json(const Report& report) {
     auto object = with_totals({{"first", time_of(report.first)}, {"last", time_of(report.last)}}, report.totals);
     object["withheld"] = report.withheld;
     object["softened"] = report.softened;
+    object["tagged"] = report.tagged;
     object["days"] = array_of(report.days, [](const auto& day) {
         return with_totals({{"date", day.date}}, day.totals);
     });

@@ -60,7 +60,9 @@ GatewayPassage GatewayPassage::of(const Engine& engine, const Request& request, 
     asked.set(Parameter::state, stages::state_of(Stage::data));
     asked.only_tests = stages::late_tests(engine, recipient.is_postmaster);
     auto late = run(asked);
-    const bool late_decides = stages::conclude_late(engine.settings(), late) >= Treatment::quarantine;
+    const auto treatment = stages::conclude_late(engine.settings(), late);
+    const bool late_decides = treatment >= Treatment::quarantine ||
+                              (treatment == Treatment::tag && call.judgement().action == Action::accept);
     return {std::move(late_decides ? late : call), postponed};
 }
 

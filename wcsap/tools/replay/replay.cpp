@@ -51,8 +51,8 @@ private:
     void add_change(const CallRecord& logged, const CallRecord& again) {
         ChangeGroup change{side_of(logged.judgement()), side_of(again.judgement())};
         ++result_.changed;
-        if (change.before.action == Action::accept) ++result_.newly_refused;
-        if (change.after.action == Action::accept) ++result_.newly_accepted;
+        if (delivers(change.before.action) && !delivers(change.after.action)) ++result_.newly_refused;
+        if (delivers(change.after.action) && !delivers(change.before.action)) ++result_.newly_accepted;
         const auto name = [&] { return change.before.text() + '\n' + change.after.text(); };
         if (changes_.size() >= most_groups && !changes_.contains(name()))
             change.before.setting = change.after.setting = "";

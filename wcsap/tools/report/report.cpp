@@ -76,6 +76,7 @@ public:
         if (passage.repeats_a_hold) return;
         const auto record = std::move(passage).merged();
         const auto& verdict = record.judgement();
+        if (verdict.action == Action::tag) ++figures_.counts["tagged"];
         if (record.withheld) ++figures_.counts["withheld"];
         if (was_softened(record)) ++figures_.counts["softened"];
         day_of(record.started).add(verdict.action);
@@ -119,7 +120,9 @@ std::string basis_of(const Engine& engine) {
 }
 
 Report report_of(const Engine& engine, Figures figures, std::size_t top) {
-    Report report{.withheld = figures.counts["withheld"], .softened = figures.counts["softened"]};
+    Report report{.withheld = figures.counts["withheld"],
+                  .softened = figures.counts["softened"],
+                  .tagged = figures.counts["tagged"]};
     for (const auto& [date, totals] : figures.days) {
         report.days.push_back({date, totals});
         report.totals += totals;

@@ -83,6 +83,8 @@ struct Report {
     /// Refusals and holds among the totals that were withheld, and those of them that SoftReject gave as a 4xx.
     std::int64_t withheld = 0;
     std::int64_t softened = 0;
+    /// Those among the accepted that were tagged, or would have been without Monitor.
+    std::int64_t tagged = 0;
     /// Oldest first; only days with calls.
     std::vector<Day> days;
     /// The one that decided most comes first.

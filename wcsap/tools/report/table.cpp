@@ -68,6 +68,7 @@ std::string period_of(const Report& report) {
     if (report.totals.calls() == 0) return "No calls are logged for this period.";
     auto text = format("{} from {} to {}.", count_of(report.totals.calls(), "call"), short_time(report.first),
                        short_time(report.last));
+    if (report.tagged > 0) text += format(" Tagged, and counted as accepted: {}.", count_of(report.tagged, "call"));
     if (const auto monitored = report.withheld - report.softened; monitored > 0)
         text += format(" Monitor withheld {}; they count as if enforced.", count_of(monitored, "verdict"));
     if (report.softened > 0)

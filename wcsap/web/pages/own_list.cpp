@@ -63,6 +63,7 @@ HttpReply list_form(Visit& visit, const std::string& owner, Notice notice) {
         entries.push_back({{"effect", name_of(entry.effect)},
                            {"label", entry.effect == Effect::allow   ? "Allowed"
                                      : entry.effect == Effect::block ? "Blocked"
+                                     : entry.effect == Effect::tag   ? "Tagged"
                                                                      : "Held"},
                            {"needs_spf", entry.needs_spf},
                            {"subject", name_of(entry.subject)},
@@ -83,6 +84,7 @@ HttpReply list_form(Visit& visit, const std::string& owner, Notice notice) {
          {"typed_spf", visit.field("effect") == allow_if_spf},
          {"typed_block", visit.field("effect") == "block"},
          {"typed_hold", visit.field("effect") == "quarantine"},
+         {"typed_tag", visit.field("effect") == "tag"},
          {"typed_client", visit.field("subject") == "client"},
          {"any", !entries.empty()},
          {"entries", std::move(entries)}},

@@ -111,7 +111,7 @@ View preview_of(const Visit& visit, const Engine& draft) {
             const auto& before = (now[i].again.record ? *now[i].again.record : *now[i].logged).judgement();
             if (!tools::verdict_differs(before, after->judgement())) continue;
             ++changed;
-            if (before.action == Action::accept) ++newly_refused;
+            if (delivers(before.action) && !delivers(after->judgement().action)) ++newly_refused;
             examples.add(visit, *drafted[i].logged, before, *after);
         }
     }

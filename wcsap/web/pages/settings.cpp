@@ -32,8 +32,9 @@ std::string_view lock_of(const SettingSpec& row, const Engine& engine) {
     const auto names_it = [&](std::string_view text) { return iequals(trim(text.substr(0, text.find('='))), row.key); };
     if (row.is_secret && row.disclose == nullptr) return "It may hold a secret";
     if (row.is_path) return "It names a file, a program or a user";
-    if (row.key.ends_with("Listen") || row.key == "WebURL" || row.key == "WebProxy")
+    if (row.key.ends_with("Listen") || row.key == "WebURL" || row.key == "WebProxy" || row.key == "GatewayProxy")
         return "It decides how wcsapd is reached";
+    if (row.key == "GatewayRoute") return "It decides where mail is sent";
     if (guards_a_secret(row.key, engine.settings())) return "It decides where a secret is sent";
     if (std::any_of(overrides.begin(), overrides.end(), names_it)) return "It is set on wcsapd's command line";
     return engine.settings().file.empty() ? "There is no settings file" : "";
