@@ -16,7 +16,8 @@ struct HostPort {
     /// `name:port`, `address:port` or `[address]:port`. With a default port of 0, the port is required.
     static std::optional<HostPort> parse(std::string_view text, std::uint16_t default_port);
     [[nodiscard]] std::string text() const;
-    auto operator<=>(const HostPort&) const = default;
+    bool operator==(const HostPort&) const = default;
+    bool operator<(const HostPort& other) const { return host != other.host ? host < other.host : port < other.port; }
 };
 
 /// In the order in which they are tried.
