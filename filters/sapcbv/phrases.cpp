@@ -39,7 +39,6 @@ constexpr PhraseList no_such_words{Meaning::no_such,
 
 constexpr PhraseList gone_words{
     Meaning::gone,
-    // It does not exist.
     "unknown, not known, not found, not be found, cannot be found, can't be found, could not be found,"
     "couldn't be found, wasn't found, does not exist*, doesn't exist*, doesnt exist*, dosn't exist*, do not exist, not "
     "exist*,"
@@ -47,13 +46,16 @@ constexpr PhraseList gone_words{
     "not registered, unregistered, not in use, no longer exist*, no longer in use, no longer valid, no longer active,"
     "no longer available, no longer in service, no longer here, no longer on system, no longer on server,"
     "unbekannt*, nicht bekannt, nicht gefunden, existiert nicht, nicht vorhanden, nicht existent, gibt es nicht,"
+    "nicht vergeben,"
     "onbekend*, bestaat niet, niet gevonden, okänd, finns inte, ukendt, findes ikke, ukjent, finnes ikke, tuntematon,"
     "inconnu*, n'existe pas, n'existe plus, introuvable, non trouvé*, desconocid*, no existe, no encontrad*,"
     "desconhecid*, não existe, não encontrad*, sconosciut*, inesistente, non esist*, non trovat*,"
-    "nieznan*, nie istnieje, nie znaleziono, neznám*, neexist*, nenalezen*, bulunamadı, bilinmeyen, mevcut değil,"
+    "nieznan*, nie istnieje, nie znaleziono, neznám*, neexist*, nenalezen*, bulunamadı, bilinmeyen, mevcut değil, yok,"
     "не существует, несуществующ*, не найден*, неизвест*, не існує, не знайден*, невідом*,"
-    "不存在, 未知, 存在しません, 存在しない, 見つかりません, 不明, 존재하지 않*, 없습니다,"
-    // It is closed.
+    "不存在, 未知, 存在しません, 存在しない, 見つかりません, 不明, 존재하지 않*, 없습니다"};
+
+constexpr PhraseList closed_words{
+    Meaning::closed,
     "disabled, deactivated, inactive, inactivated, not active, not activated, suspended, closed, cancelled, canceled, "
     "terminated,"
     "discontinued, deleted, removed, expired, retired, frozen, dormant, archived,"
@@ -119,7 +121,8 @@ constexpr PhraseList passing_words{
     "try again in, deferred, greylist*, graylist*, grey list*, gray list*, timed out, timeout, internal, database,"
     "busy, maintenance, migrat*, outage, offline, lookup fail*, lookup error, server error, system error,"
     "service unavailable, unpaid, payment, billing,"
-    "voll, vorübergehend, voruebergehend, später, spaeter, derzeit, zurzeit, momentan*, vol, tijdelijk, tillfällig*,"
+    "voll, speicher*, kontingent, opslag*, stockage, espace, espacio, almacenamiento, espaço, armazenamento, spazio,"
+    "vorübergehend, voruebergehend, später, spaeter, derzeit, zurzeit, momentan*, vol, tijdelijk, tillfällig*,"
     "midlertidig*,"
     "plein*, temporaire*, plus tard, actuellement, llen*, cuota, temporal*, más tarde, chei*, cota, mais tarde, pien*,"
     "temporane*, più tardi,"
@@ -133,18 +136,20 @@ constexpr PhraseList probe_sender_words{
     "reverse path, return address, reply address, reply-to, your account, your mailbox, your email address,"
     "your e-mail address, your email account, your mail account, your user*, your domain, batv, prvs, signature, "
     "signed,"
-    "unsigned, bounce, bounces, backscatter, dsn, dsns, ndr, ndrs, null, empty, spf, dkim, dmarc, callout*, callback*,"
+    "unsigned, bounce, bounces, backscatter, notification*, auto, automat*, autorepl*, dsn, dsns, ndr, ndrs, null, "
+    "empty, spf, dkim, dmarc, callout*, callback*,"
     "verification,"
     "absender*, ihr konto, afzender*, avsändar*, afsender*, avsender*, lähettäjä*,"
     "expéditeur, émetteur, votre compte, remitente, su cuenta, remetente, sua conta, mittente,"
-    "nadawc*, odesílatel*, gönder*, отправител*, ваш адрес, ваш ящик, ваш аккаунт, відправник*,"
-    "发件人, 发信, 寄件, 送信者, 送信元, 差出人, 발신*"};
+    "nadawc*, odesílatel*, gönder*, отправител*, обратн*, ваш адрес, ваш ящик, ваш аккаунт, відправник*,"
+    "发件人, 发信, 寄件, 送信者, 送信元, 差出人, 발신*, 보내는*, 보낸*"};
 
 constexpr PhraseList other_cause_words{
     Meaning::other_cause,
     // Policy, and the recipient's own wishes.
     "policy, policies, denied, deny, prohibit*, forbid*, not allowed, disallowed, not permitted, permission*,"
-    "restrict*, unauthori*, authori*, auth, authenticat*, login, log in, password, credentials, tls, starttls, ssl,"
+    "restrict*, unauthori*, unauthenticat*, anonymous*, authori*, auth, authenticat*, login, log in, password, "
+    "credentials, tls, starttls, ssl,"
     "encrypt*, security, prefer*, setting*, chose*, declin*, refused by recipient, refused by the recipient, rejected "
     "by recipient,"
     "rejected by the recipient, rejected by user, rejected by the user, opted, opt out, unsubscrib*, whitelist*, white "
@@ -173,7 +178,8 @@ constexpr PhraseList filler_words{
     // These hold a word that would otherwise contradict.
     "this domain, our domain, this host, relay recipient table, domain's, in reply to rcpt to command,"
     "der, die, das, diese*, ist, wurde, leider, angegebene*, het, deze, är, er,"
-    "le, la, l, ce, cet, cette, est, été, de, du, d, un, une, el, este, esta, es, ha, sido, del, correo, electrónico, "
+    "le, la, l, ce, cet, cette, est, été, de, du, d, messagerie, un, une, el, este, esta, es, ha, sido, del, correo, "
+    "electrónico, "
     "o,"
     "e, foi, do, il, stato, stata, di, posta, simile, questo, questa,"
     "jest, został*, tak*, podan*, pocztow*, je, byl*, böyle, bir, такой, такого, указанн*, данн*, почтов*, был*,"
@@ -187,15 +193,16 @@ constexpr PhraseList neutral_words{
     "ref,"
     "smtp, esmtp, gsmtp, server, system, table, directory, lookup, in, at, on, by, for, of, with, and, we, our, i, "
     "moved,"
+    "its, owner, holder, administrator, admin, provider, request, violation*, terms, service, after, days, months,"
     "said, rejecting, currently available, long, time, than, anymore, any more, yet, due, because, since,"
     "fehler, abgelehnt, bitte, hier, auf, erreur, refusé*, ici, sur, au moins, rechazad*, en, erro, rejeitad*, em, "
     "errore,"
     "rifiutat*, ошибка, на, в"};
 
 constexpr std::array all_phrases{
-    mailbox_words,  account_words,         barred_words,         disuse_words, no_such_words,   gone_words,
-    unusable_words, no_mailbox_statements, directory_statements, client_words, complaint_words, list_names,
-    passing_words,  probe_sender_words,    other_cause_words,    filler_words, neutral_words};
+    mailbox_words, account_words,  barred_words,          disuse_words,         no_such_words, gone_words,
+    closed_words,  unusable_words, no_mailbox_statements, directory_statements, client_words,  complaint_words,
+    list_names,    passing_words,  probe_sender_words,    other_cause_words,    filler_words,  neutral_words};
 
 } // namespace
 

@@ -15,9 +15,10 @@ enum class Meaning {
     account,  ///< A mailbox too, by a word that cannot mean our probe or its host.
     asked,    ///< The address that was asked about.
     no_such,  ///< Denies the mailbox that follows it.
-    gone,     ///< Denies a mailbox on either side of it: "unknown", "suspended".
+    gone,     ///< Denies a mailbox on either side of it: "unknown".
+    closed,   ///< The same, unless the words after it say for what: "suspended", "disabled".
     unusable, ///< The same, in words that servers also use for other refusals: "unavailable", "invalid".
-    barred,   ///< "blocked": gone if said of an account, or with disuse as the cause. Otherwise a complaint.
+    barred,   ///< "blocked": closed if said of an account, or with disuse as the cause. Otherwise a complaint.
     disuse,   ///< "inactivity".
     // Whole statements.
     no_mailbox,       ///< "no longer works here".

@@ -56,8 +56,14 @@ bool is_subject(Meaning meaning) { return meaning == Meaning::mailbox || meaning
 Denial denial_by(Meaning first, Meaning second) {
     if (first == Meaning::no_such) return is_subject(second) ? Denial::plain : Denial::none;
     if (is_subject(second)) std::swap(first, second);
-    if (is_subject(first) && second == Meaning::gone) return Denial::plain;
+    if (is_subject(first) && (second == Meaning::gone || second == Meaning::closed)) return Denial::plain;
     return first == Meaning::mailbox && second == Meaning::unusable ? Denial::vague : Denial::none;
+}
+
+/// Whether the clause goes on to a word that we do not know, as in "disabled for such and such mail".
+bool is_qualified(Terms::const_iterator next, Terms::const_iterator end) {
+    const auto clause_end = std::find_if_not(next, end, [](const auto& term) { return term.runs_on; });
+    return std::ranges::find(next, clause_end, Meaning::unknown, &Term::meaning) != clause_end;
 }
 
 /// The denial must stand next to the mailbox, since a reply can deny many other things.
@@ -72,7 +78,8 @@ Denial denial_in(const Terms& terms) {
         auto denial = denial_by(std::exchange(before, term->meaning), term->meaning);
         // It may be about the next word, as in "recipient: unknown reason" and "no such user group".
         const auto next = term + 1;
-        if (next != terms.end() && next->runs_on && next->meaning == Meaning::unknown)
+        if ((next != terms.end() && next->runs_on && next->meaning == Meaning::unknown) ||
+            (term->meaning == Meaning::closed && is_qualified(next, terms.end())))
             denial = std::min(denial, Denial::doubtful);
         firmest = std::max(firmest, denial);
     }

@@ -173,7 +173,7 @@ void settle_who_is_barred(std::vector<Term>& terms) {
     bool of_account = false;
     for (auto& term : terms) {
         if (term.meaning == Meaning::barred)
-            term.meaning = for_disuse || of_account ? Meaning::gone : Meaning::complaint;
+            term.meaning = for_disuse || of_account ? Meaning::closed : Meaning::complaint;
         const bool same_subject =
             term.meaning == Meaning::filler || term.meaning == Meaning::mailbox || term.meaning == Meaning::asked;
         of_account = term.meaning == Meaning::account || (of_account && same_subject);

@@ -22,7 +22,7 @@ struct Abort : std::runtime_error {
 
 /// Wider than /8, or than /16 in IPv6. `exists` is that too if its name is the same for every client.
 bool is_broad(const Directive& directive, const IpAddress& client) {
-    if (directive.mechanism == Mechanism::all) return true;
+    if (directive.mechanism == Mechanism::all || directive.target.is_chosen_by_client()) return true;
     if (directive.mechanism == Mechanism::exists) return !directive.target.names_client();
     return directive.prefix_for(client) < (client.is_v6() ? 16 : 8);
 }
@@ -98,6 +98,7 @@ private:
         const auto result = evaluate(*record, target, depth, included);
         // A record that was made for this client alone may well say +all.
         if (spec.names_client()) outcome_.broad = false;
+        if (spec.is_chosen_by_client()) outcome_.broad = true;
         return result;
     }
 

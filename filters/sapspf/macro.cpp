@@ -109,6 +109,10 @@ bool MacroString::names_client() const {
     });
 }
 
+bool MacroString::is_chosen_by_client() const {
+    return !pieces_.empty() && (to_lower(pieces_.back().letter) == 'h' || to_lower(pieces_.back().letter) == 'l');
+}
+
 bool MacroString::has_macros() const {
     return std::any_of(pieces_.begin(), pieces_.end(), [](const auto& piece) { return piece.letter != 0; });
 }

@@ -22,6 +22,8 @@ public:
     [[nodiscard]] bool has_macros() const;
     /// Whether the client's address or its confirmed name is part of it.
     [[nodiscard]] bool names_client() const;
+    /// Whether it ends in the HELO name or the local part, so that a forger can point it at a domain of his own.
+    [[nodiscard]] bool is_chosen_by_client() const;
 
 private:
     struct Piece {

@@ -64,7 +64,7 @@ def publish(dns):
         "all": "v=spf1 +all", "halves": "v=spf1 ip4:0.0.0.0/1 ip4:128.0.0.0/1 ip6:2000::/15 -all",
         "included": "v=spf1 include:all.example -all", "wide-a": "v=spf1 a:out.example.net/7 -all",
         "exists": "v=spf1 exists:out.example.net -all", "eighth": "v=spf1 ip4:192.0.0.0/8 ip6:2001::/16 -all",
-        "tailored": "v=spf1 include:%{ir}.answers.example -all",
+        "tailored": "v=spf1 include:%{ir}.answers.example -all", "greeted": "v=spf1 a:%{h} -all",
     }.items():
         dns.add(f"{domain}.example", TXT=record, MX="10 mx.example.net")
     dns.add("10.2.0.192.answers.example", TXT="v=spf1 +all")

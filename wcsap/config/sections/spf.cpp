@@ -12,7 +12,8 @@ template <class Value, auto Member> constexpr auto spf = setting<Value, &Setting
 constexpr std::array spf_rows{
     spf<Boolean, &SpfSettings::enabled>("EnableSPFCheck", "True", "Test the sender's SPF record."),
     spf<Boolean, &SpfSettings::test_helo>(
-        "SPFTestDomain", "True", "Also test the HELO name. Its fail counts as a fail; its pass accepts nothing."),
+        "SPFTestDomain", "True",
+        "Also test the HELO name. Its fail counts unless the sender passes; its pass accepts nothing."),
     spf<Boolean, &SpfSettings::accept_pass>("Accept-SPF-Pass", "True", "A pass accepts. False: go on testing."),
     spf<Boolean, &SpfSettings::accept_softfail>("Accept-SPF-SoftFail", "False",
                                                 "A softfail accepts. False: go on testing."),
