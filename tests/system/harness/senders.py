@@ -38,7 +38,7 @@ SHIPPED = [
     Row("550 5.1.7", "nobody@strict.example", BACKUP),
 
     Row("250", "ann@strict.example", helo="silent.example"), Row("550 5.7.23", "ann@example.net", helo="silent.example"),
-    *(Row("550 5.1.7", f"nobody@{domain}.example") for domain in ("all", "halves", "included", "wide-a", "exists")),
+    *(Row("550 5.1.7", f"nobody@{domain}.example") for domain in ("all", "halves", "included", "wide-a", "exists", "greeted")),
     Row("550 5.1.7", "nobody@halves.example", "2001:db8::10"), Row("250", "ann@all.example"),
     Row("250", "nobody@eighth.example"), Row("250", "nobody@eighth.example", "2001:db8::10"), Row("250", "nobody@tailored.example"),
     Row("550 5.1.8", "postmaster@missing.example"), Row("550 5.7.27", "postmaster@nullmx.example"), Row("250", "postmaster@example.net"),
