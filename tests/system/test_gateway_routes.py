@@ -157,6 +157,33 @@ def test_check_config(site, sink, lines, status, text):
     assert result.status == status and text in result.stdout + result.stderr and "wcsap.ini:" in result.stdout + result.stderr
 
 
+@pytest.mark.parametrize("refusal, code", [
+    ("554 5.7.1 <eve@example.com>: Relay access denied", "451"), ("550 relay not permitted", "451"), ("550 5.7.54 Unable to relay", "451"),
+    ("550 5.1.1 User unknown in relay recipient table", "550"), ("550 5.7.1 Not from you", "550")])
+def test_a_server_that_lacks_the_domain_bounces_nothing(routed, servers, refusal, code):
+    servers[0].replies["RCPT"] = refusal
+    daemon = routed()
+    assert daemon.send(to=[EVE])[:3] == code and ("correct GatewayRoute" in daemon.output) == (code == "451")
+
+
+def test_a_route_that_leads_back_is_named(routed, servers, site):
+    daemon = routed()
+    for server in servers:
+        server.replies["GREETING"] = "220 mx.example.org ESMTP wcsap"
+    daemon.stop()
+    daemon.start()
+    assert daemon.send(to=[EVE]).startswith("451") and "leads back to this gateway" in daemon.output
+    assert "leads back to this gateway, so its mail is deferred" in site.tool("doctor").stdout
+
+
+def test_two_domains_on_one_line_are_named(site, sink):
+    Gateway(site, sink, recipients=BOTH_DOMAINS)
+    for line, status in (("example.com example.org 192.0.2.26", 0), ("example.com, example.org 192.0.2.26", 78)):
+        result = site.set(GatewayRoute=line).tool("check-config")
+        assert result.status == status and "a line of its own" in result.stderr
+    assert "GatewayRoute" not in site.set(GatewayRoute="example.com a.example.com b.example.com").tool("check-config").stderr
+
+
 def test_with_real_postfix_servers_one_of_them_stopped(running, scratch, site):
     usual = running(Postfix(scratch / "usual", "192.0.2.25", mailboxes=[BOB]))
     first, second = (Postfix(scratch / address, address, mailboxes=[EVE]) for address in ("192.0.2.26", "192.0.2.27"))

@@ -4,6 +4,7 @@
 #include "wcsap/core/soft_reject.h"
 #include "wcsap/gateway/sasl.h"
 #include "wcsap/gateway/tls_policy.h"
+#include "wcsap/net/own_name.h"
 
 namespace wcsap::gateway {
 namespace {
@@ -36,7 +37,7 @@ void Session::run() {
             take_proxy_header();
             check_load(setup_.gateway());
             if (!is_health_check_) admit_client();
-            channel_.send(format("220 {} ESMTP wcsap\r\n", setup_.own_name));
+            channel_.send(gateway_greeting(setup_.own_name) + "\r\n");
             // Before the first command, because a binary header would read as several.
             channel_.read_some();
             refuse_any_proxy_header(stray_header_wait);

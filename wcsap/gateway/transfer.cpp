@@ -36,6 +36,14 @@ PathArgument for_the_server(Gateway& gateway, const Setup& setup, const Peer& pe
     return sender;
 }
 
+/// The server does not know that the domain is its own, which says nothing of the recipient.
+bool denies_relaying(const Forwarder::Answer& answer, const std::string& address) {
+    const auto words = lowercase(ireplace(answer.reply.text, address, ""));
+    // Postfix has "User unknown in relay recipient table".
+    return answer.reply.code >= 500 && answer.reply.status != "5.1.1" && contains(words, "relay") &&
+           !contains(words, "unknown");
+}
+
 Verdict verdict_of(const Forwarder::Answer& refusal) {
     return refusal.reply.verdict(std::string(refusal.server_failed ? "server.down" : refused_by_server));
 }
@@ -97,6 +105,10 @@ std::optional<Transaction::Objection> Transfer::offer(SmtpPath& path, const std:
                                       "its domain has other servers than the recipients before it"};
     const auto answer = forwarder.offer(path);
     if (answer.server_failed) gateway_.warn(answer.detail);
+    if (!setup_.gateway().routes.empty() && denies_relaying(answer, path.address)) {
+        gateway_.warn(answer.detail + "; add the domain to that server, or correct GatewayRoute");
+        return Transaction::Objection{Reply::of_refusal({}).verdict("route.wrong"), answer.detail};
+    }
     if (!answer.reply.positive()) return Transaction::Objection{verdict_of(answer), answer.detail};
     chosen_ = &forwarder;
     return std::nullopt;

@@ -29,7 +29,7 @@ std::string load_files(SSL_CTX* context, const TlsFiles& files) {
     SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return 0; });
     return SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) == 1
                ? ""
-               : "the certificate's key cannot be read from " + key;
+               : "the certificate's own key cannot be read from " + key + ", which may hold another";
 }
 
 class TlsLayer final : public Stream::Layer {

@@ -51,7 +51,7 @@ void RedisConnection::check(LinkStatus status) const {
     if (status == LinkStatus::timeout) throw RedisError("it does not answer", false);
     if (status != LinkStatus::ok)
         throw RedisError(secure_ ? "it closed the connection; if it demands a client certificate, give cert= and key="
-                                 : "it closed the connection; if it speaks TLS, write rediss://",
+                                 : "it closed the connection; if it speaks TLS, write rediss:// or rediss+sentinel://",
                          true);
 }
 

@@ -48,6 +48,8 @@ struct RouteLine : Kind {
         if (words.size() < 2)
             throw BadValue("expected a domain and its servers, such as example.org mail.example.org:25");
         std::string_view name = words.front();
+        if (trim(std::string_view(value.text).substr(value.text.find(name) + name.size())).starts_with(','))
+            throw BadValue("a line has one domain and then its servers; give each domain a line of its own");
         const bool covers_those_below = name.starts_with('.');
         if (covers_those_below || name.starts_with('@')) name.remove_prefix(1);
         const auto domain = parse_domain(name);

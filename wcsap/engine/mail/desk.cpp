@@ -2,7 +2,7 @@
 
 #include "wcsap/engine/front_ends.h"
 #include "wcsap/engine/recipient_check.h"
-#include "wcsap/net/smtp_client.h"
+#include "wcsap/net/own_name.h"
 #include "wcsap/net/system.h"
 
 #include <utility>
@@ -10,8 +10,7 @@
 namespace wcsap {
 
 MailSetup MailSetup::of(std::shared_ptr<const Service> service, std::shared_ptr<const MessageChain> message_chain) {
-    auto name = service->settings().daemon.local_name;
-    if (name.empty()) name = TcpDialer().host_name();
+    auto name = own_host_name(service->settings());
     return {std::move(service), std::move(message_chain), std::move(name)};
 }
 

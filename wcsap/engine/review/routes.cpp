@@ -14,6 +14,11 @@ bool is_in_recipient_list(const Setup& setup, const std::string& domain) try {
     return true;
 }
 
+/// And not just a name below one of them, as the site's servers often have.
+bool is_own_domain(const Setup& setup, const std::string& name) {
+    return is_in_recipient_list(setup, name) && !is_in_recipient_list(setup, "any." + name);
+}
+
 } // namespace
 
 void remark_on_routes(const Setup& setup, Strings& remarks) {
@@ -22,6 +27,11 @@ void remark_on_routes(const Setup& setup, Strings& remarks) {
     if (!settings.gateway.listen || routes.empty()) return;
     for (std::size_t i = 0; i < routes.size(); ++i) {
         const auto& domain = routes[i].domain;
+        if (const auto& first = routes[i].servers.front().host;
+            routes[i].servers.size() > 1 && is_own_domain(setup, first))
+            remarks.push_back(format("{}: GatewayRoute {}: {} is read as its first server, but is one of your domains; "
+                                     "give each domain a line of its own",
+                                     place_of_route(settings, i), domain, first));
         const bool is_tree = domain.starts_with('.');
         if (is_in_recipient_list(setup, is_tree ? "any" + domain : domain)) continue;
         remarks.push_back(format("{}: GatewayRoute {}: RecipientList does not cover the domain, so mail for an address "

@@ -3,6 +3,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/net/delivery/dot_stuffer.h"
 #include "wcsap/net/host_connection.h"
+#include "wcsap/net/own_name.h"
 
 #include <algorithm>
 #include <utility>
@@ -72,10 +73,6 @@ SmtpReply deferring_530(const SmtpReply& reply) { return reply.code() == 530 ? w
 
 } // namespace
 
-std::string own_host_name(const Settings& settings) {
-    return settings.daemon.local_name.empty() ? TcpDialer().host_name() : settings.daemon.local_name;
-}
-
 ServerLink::ServerLink(const Settings& settings, std::optional<HostPort> server, Purpose purpose)
     : settings_(settings), server_(std::move(server)), purpose_(purpose) {}
 
@@ -133,6 +130,7 @@ bool ServerLink::connect() {
     connection_ = std::make_unique<SmtpClient>(std::move(connected.socket));
     const auto greeting = exchange("");
     if (!greeting.positive()) return connection_ && give_up("its greeting is " + greeting.summary());
+    if (leads_back_to_gateway(settings_, greeting)) return give_up("it leads back to this gateway, so mail would loop");
     return greet(own_host_name(settings_));
 }
 

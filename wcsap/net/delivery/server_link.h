@@ -10,9 +10,6 @@
 
 namespace wcsap {
 
-/// LocalName, else the machine's name.
-std::string own_host_name(const Settings& settings);
-
 /// An SMTP connection to the site's own server, opened when it is first needed. A fault of the connection or of
 /// its set-up gives a reply without a code, so it can never be taken for the server's verdict on the mail.
 class ServerLink {

@@ -2,6 +2,7 @@
 #include "wcsap/core/format.h"
 #include "wcsap/net/host_connection.h"
 #include "wcsap/net/host_lookup.h"
+#include "wcsap/net/own_name.h"
 #include "wcsap/net/smtp_client.h"
 #include "wcsap/tools/doctor/doctor_checks.h"
 
@@ -33,6 +34,7 @@ std::string fault_of_server(const Settings& settings, const HostPort& server) {
     SmtpClient client(std::move(connected.socket));
     const auto greeting = client.exchange("", patience);
     client.hang_up({"QUIT"});
+    if (leads_back_to_gateway(settings, greeting)) return "leads back to this gateway";
     return greeting.positive() ? "" : format("does not greet ({})", printable(greeting.summary(), 200));
 }
 

@@ -81,7 +81,7 @@ public:
         if (was_softened(record)) ++figures_.counts["softened"];
         day_of(record.started).add(verdict.action);
         figures_.tests[verdict.test.empty() ? "none" : verdict.test].decided.add(verdict.action);
-        if (verdict.refuses()) add_refused(record);
+        if (verdict.refuses() && !verdict.asks_for_separate_message()) add_refused(record);
     }
 
 private:
