@@ -3,6 +3,7 @@
 #include "filters/common/client_name.h"
 
 #include "filters/common/client_address.h"
+#include "filters/sapspf/waiting.h"
 #include "filters/sapspf/weighing.h"
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
@@ -23,8 +24,6 @@ namespace {
 
 constexpr auto reject = Response::of_code(550);
 
-constexpr const char* spf_fail = "helo.spf_fail";
-
 Finding fine() { return {.code = "helo.ok", .detail = "the greeting is plausible"}; }
 
 bool is_loopback_name(std::string_view name) {
@@ -41,6 +40,15 @@ bool is_public_name(const std::string& name) {
 
 } // namespace
 
+const HeloFilter::Fault HeloFilter::refused_by_spf{"helo.spf_fail", &HeloSettings::on_spf, "HELOSPFAction", reject,
+                                                   "7.23"};
+
+bool HeloFilter::is_spf_fail(const Finding& finding) { return finding.code == refused_by_spf.code; }
+
+Finding HeloFilter::with_spf_action(const HeloSettings& settings, Finding finding) {
+    return with_action(settings, refused_by_spf, std::move(finding));
+}
+
 void HeloFilter::ask_early(Call& call) const {
     const auto& name = call.envelope().helo;
     if (IpAddress::parse_literal(name)) ask_early_for_client_names(call);
@@ -53,8 +61,12 @@ void HeloFilter::run(Call& call) const {
     const auto& helo = call.envelope().helo;
     const auto address = helo.starts_with('[') ? IpAddress::parse_literal(helo) : IpAddress::parse(helo);
     auto finding = address ? judge_address(call, *address) : judge_name(call);
-    if (finding.code == spf_fail && finding.response.stops_mail())
+    if (is_spf_fail(finding) && finding.response.stops_mail()) {
         spf::yield_to_pass(finding, spf_->sender_on_demand(call));
+        const bool acts = report_on_address(call, std::move(finding));
+        if (acts && signatures_are_checked_ && call.envelope().message_follows) spf::wait_for_message(call);
+        return;
+    }
     // A greeting that no host could rightly give is wrong from any address.
     if (address ? finding.code != "helo.bare" : is_public_name(helo) && finding.code != "helo.unknown_name")
         report_on_address(call, std::move(finding));
@@ -103,8 +115,7 @@ Finding HeloFilter::judge_name(Call& call) const {
     const auto& spf = spf_->helo(call);
     if (spf.unknown()) return could_not_find_out("helo", "the SPF record of " + name);
     if (spf.result != spf::Result::fail) return fine();
-    return found({spf_fail, &HeloSettings::on_spf, "HELOSPFAction", reject, "7.23"}, call,
-                 format("has an SPF record that refuses {}", client.text()));
+    return found(refused_by_spf, call, format("has an SPF record that refuses {}", client.text()));
 }
 
 bool HeloFilter::is_our_name(Call& call, const std::string& name) const {
@@ -125,12 +136,17 @@ bool HeloFilter::is_our_name(Call& call, const std::string& name) const {
 }
 
 Finding HeloFilter::found(const Fault& fault, const Call& call, std::string_view why) const {
-    const auto& own = settings_.*fault.action;
-    return {.code = fault.code,
-            .text = format("the HELO name {} {}", excerpt(call.envelope().helo), why),
-            .status = fault.status,
-            .response = own.value_or(settings_.action.value_or(fault.usual)),
-            .setting = !own && settings_.action ? "HELOAction" : fault.setting};
+    return with_action(settings_, fault,
+                       {.code = fault.code,
+                        .text = format("the HELO name {} {}", excerpt(call.envelope().helo), why),
+                        .status = fault.status});
+}
+
+Finding HeloFilter::with_action(const HeloSettings& settings, const Fault& fault, Finding finding) {
+    const auto& own = settings.*fault.action;
+    finding.response = own.value_or(settings.action.value_or(fault.usual));
+    finding.setting = !own && settings.action ? "HELOAction" : fault.setting;
+    return finding;
 }
 
 } // namespace wcsap

@@ -12,15 +12,22 @@ namespace wcsap {
 class HeloFilter final : public Filter {
 public:
     HeloFilter(HeloSettings settings, std::shared_ptr<const AccessLists> access,
-               std::shared_ptr<const spf::Checker> spf)
-        : settings_(std::move(settings)), access_(std::move(access)), spf_(std::move(spf)) {}
+               std::shared_ptr<const spf::Checker> spf, bool signatures_are_checked)
+        : settings_(std::move(settings)), access_(std::move(access)), spf_(std::move(spf)),
+          signatures_are_checked_(signatures_are_checked) {}
 
     void run(Call& call) const override;
     void ask_early(Call& call) const override;
 
+    static bool is_spf_fail(const Finding& finding);
+    /// For that finding, after it has waited for the message.
+    static Finding with_spf_action(const HeloSettings& settings, Finding finding);
+
 private:
     struct Fault;
+    static const Fault refused_by_spf;
 
+    static Finding with_action(const HeloSettings& settings, const Fault& fault, Finding finding);
     [[nodiscard]] Finding judge_address(Call& call, const IpAddress& address) const;
     [[nodiscard]] Finding judge_name(Call& call) const;
     [[nodiscard]] bool is_our_name(Call& call, const std::string& name) const;
@@ -29,6 +36,7 @@ private:
     HeloSettings settings_;
     std::shared_ptr<const AccessLists> access_;
     std::shared_ptr<const spf::Checker> spf_;
+    bool signatures_are_checked_;
 };
 
 } // namespace wcsap

@@ -19,9 +19,11 @@ void wait_for_message(Call& call) {
 }
 
 std::vector<Finding> findings_to_carry(const CallRecord& call) {
+    std::vector<Finding> carried;
     for (const auto& test : call.tests)
-        if (test.name == "SPF") return test.findings;
-    return {};
+        if (test.name == "SPF" || (!test.findings.empty() && test.findings.back().code == waiting_code))
+            carried.insert(carried.end(), test.findings.begin(), test.findings.end());
+    return carried;
 }
 
 std::optional<Outcome> carried_outcome(const std::vector<Finding>& carried, const Envelope& envelope) {

@@ -13,7 +13,7 @@ std::vector<Finding> findings_to_carry(const CallRecord& call);
 
 /// The sender's result among them; nothing if SPF did not run.
 std::optional<Outcome> carried_outcome(const std::vector<Finding>& carried, const Envelope& envelope);
-/// The fail that waits among them, as it was found, but without a response.
+/// The first fail that waits among them, as it was found, but without a response.
 std::optional<Finding> waiting_fail(const std::vector<Finding>& carried);
 
 } // namespace wcsap::spf

@@ -120,6 +120,64 @@ def test_a_trusted_sealer(start, dns):
     assert forwarded(good).startswith("451 ")
 
 
+def test_no_policy_applies_while_a_trusted_seal_cannot_be_checked(start, site, dns):
+    server = start(TrustedARCSealer="lists.example", DMARCRejectAction="junk")
+    by_list = {"sender": "bounces@lists.example"}
+    good = sealed(letter(BANK), "lists.example", "dmarc=pass header.from=bank.example")
+    # The sealer's word is for the address, and not for the name beside it.
+    assert server.fate(sealed(letter(f"{BANK} <ann@example.net>"), "lists.example", SAW_PASS), **by_list) == "held"
+    # A forger's own failing key does not help him.
+    dns.fail("s._domainkey.evil.example")
+    assert server.fate(sealed(good + b"Pay here.\r\n", "evil.example", "spf=none"), **by_list) == "held"
+    dns.fail("s._domainkey.lists.example")
+    assert server.results(good, **by_list).endswith("arc=temperror; dmarc=temperror header.from=bank.example")
+    wait_for(lambda: "the trusted seal of lists.example needs could not be looked up" in site.log, "the reason")
+
+
+def test_an_address_in_the_name_is_no_second_author(start, site, dns):
+    server = start()
+    dns.add("_dmarc.mild.example", TXT="v=DMARC1; p=none")
+    for name in ("ann@gmail.example via Shop", "Shop@Work.com", "Sale@9.99", "ann@mild.example", "ceo@mail.bank.example"):
+        message = signed(letter(f"{name} <noreply@bank.example>"), "bank.example")
+        assert server.results(message, client=FORWARDER).endswith("dmarc=pass header.from=bank.example"), name
+    assert server.fate(signed(letter(f"{BANK} <x@evil.example>"), "evil.example"), sender="x@evil.example") == "held"
+    assert "it stands in the name beside an address at evil.example" in site.log
+    assert server.fate(signed(letter(f"{BANK}, x@mild.example"), "bank.example")) == "held"
+    assert "names bank.example, but not as the only author" in site.log
+    assert site.tool("replay", "--json").json["changes"] == []
+
+
+def test_a_faulty_from_meets_the_policy(start, dns):
+    server = start()
+    dns.add("_dmarc.evil.example", TXT="v=DMARC1; p=none")
+    for author in (f"Bank <{BANK}\u00a0>", f"Bank <{BANK}\u3000>", "ceo@-x.bank.example", "ceo@.bank.example", f'"{BANK}"',
+                   "=?utf-8?q?Bank_=3Cceo=40bank.example=3E?="):
+        for more in ("", ", x@evil.example"):
+            assert server.fate(letter(author + more), sender="x@evil.example") == "held", author + more
+    assert server.fate(f"\ufeffFrom: {BANK}\r\n".encode() + letter("x@evil.example"), sender="x@evil.example") == "held"
+    assert "dmarc=fail" in server.results(letter("ceo@[192.0.2.1], x@evil.example"), sender="x@evil.example")
+
+
+@pytest.mark.parametrize("order", ["HELO", "HELO SPF", "SPF HELO"])
+def test_the_helo_tests_spf_fail_waits_too(start, site, dns, order):
+    dns.add("helo.example", TXT="v=spf1 -all")
+    server = start(CheckingOrder=order, EnableHELOCheck=True)
+
+    def reply(message):
+        with server.connect() as client:
+            client.hello("helo.example")
+            assert client.envelope(sender="cy@lists.example")[0].startswith("250")
+            return client.data(stuffed(message))
+
+    assert reply(signed(letter("cy@lists.example"), "lists.example")).startswith("250") and not server.held()
+    at_rcpt = site.reply(CDN="helo.example", FROM="cy@lists.example")
+    assert at_rcpt.startswith("550 5.7.23 ") and reply(letter()) == at_rcpt
+    if order == "HELO":
+        site.set(HELOSPFAction="quarantine")
+        wait_for(lambda: reply(letter()).startswith("250"), "the new action")
+        assert server.held_by() == ["HELO"]
+
+
 def test_policies(start, site, dns):
     site.rules("Accept if %FROM% = friend@evil.example\n")
     server = start()
@@ -167,6 +225,10 @@ def test_a_backup_mx_is_not_taken_for_a_forger(start, dns):
     server = start()
     assert server.fate(letter(), client=FORWARDER) == "delivered"
     assert server.fate(letter(BANK), client=FORWARDER) == "held"
+    # The HELO name, by which a bounce passes, is the backup's too.
+    bounce = letter("MAILER-DAEMON@bank.example")
+    assert server.fate(bounce, client=FORWARDER, sender="") == "delivered"
+    assert server.fate(bounce, client="192.0.2.12", sender="") == "held"
 
 
 def test_false_claims_are_removed_and_nothing_else(start, sink):

@@ -80,6 +80,41 @@ TEST_CASE("the From header's domains") {
     for (const auto* none : {"", "Ann", "<>", "undisclosed:;", "ann@[192.0.2.1]"}) CHECK(domains_in_from(none).empty());
 }
 
+TEST_CASE("a faulty From shows the domain that a reader would see") {
+    for (const auto* faulty : {"Bank <ceo@bank.example\u00a0>", "<ceo@bank.example\u3000>", "<ceo@\u00a0bank.example>",
+                               "ceo@.bank.example", "ceo@bank..example", "ceo@-.bank.example", "ceo@bank.example-",
+                               "ceo@bank.example\xff", "ceo@bank.example.\u00a0", R"("ceo@bank.example")",
+                               R"("ceo@bank.example" <>)", R"("Bank" ceo@bank.example <x@>)", "(ceo@bank.example)",
+                               "ceo\uff20"
+                               "bank.example",
+                               "=?utf-8?q?Bank_=3Cceo=40bank.example=3E?=", "=?utf-8?q?ceo@bank=2Eexample?=",
+                               "=?utf-8?q?Bank,_=3Cceo=40bank.example=3E?=", "=?utf-8?b?Y2VvQGJhbmsuZXhhbXBsZQ==?="}) {
+        CAPTURE(faulty);
+        CHECK(domains_in_from(faulty) == "bank.example");
+    }
+    CHECK(domains_in_from("ceo@-x.bank.example") == "x.bank.example");
+    CHECK(domains_in_from("ceo@" + std::string(64, 'x') + ".bank.example") == "bank.example");
+    CHECK(domains_in_from(R"("Ann @ Home", =?utf-8?q?M=C3=BCller?=, Ann <ann@example.net>, (was ann@old.example))") ==
+          "example.net");
+}
+
+TEST_CASE("one of several authors never passes, in the log's words too") {
+    for (const auto* other : {"ann@[192.0.2.1]", "<ceo@\xff>", R"("ceo@bank.example")", "ceo@-x.bank.example"}) {
+        CAPTURE(other);
+        Verification found;
+        found.authors.add_field(std::string(other) + ", x@evil.example");
+        CHECK(!found.authors.sole_domain());
+        CHECK(Verification::from_words(found.words()) == found);
+    }
+    Verification found;
+    found.authors.add_field("ann@example.net via Shop <noreply@bank.example>");
+    CHECK(found.authors.sole_domain() == "bank.example");
+    CHECK(Verification::from_words(found.words()) == found);
+    found.authors = {};
+    found.authors.add_field("ann@example.net <noreply@bank.example>, ann@example.net");
+    CHECK(!found.authors.sole_domain());
+}
+
 TEST_CASE("a forger cannot lift a policy") {
     test::FakeWorld world;
     world.add("_dmarc.bank.co.uk", DnsType::txt, "v=DMARC1; p=reject");

@@ -1,7 +1,9 @@
 #include "wcsap/dmarc/authors.h"
 
-#include "wcsap/core/domain.h"
+#include "wcsap/dmarc/shown_domain.h"
+#include "wcsap/message/encoded_words.h"
 #include "wcsap/message/field_scanner.h"
+#include "wcsap/message/unicode.h"
 
 #include <algorithm>
 #include <utility>
@@ -30,12 +32,8 @@ struct Shown {
     Strings bare{};
     /// A bare one that can be taken for an address even as part of a name, unlike "Ann @ Home" or "@ann".
     Strings like_addresses{};
-
-    [[nodiscard]] Strings domains() && {
-        if (in_brackets.empty()) return std::move(bare);
-        in_brackets.insert(in_brackets.end(), like_addresses.begin(), like_addresses.end());
-        return std::move(in_brackets);
-    }
+    /// More than comments.
+    bool has_words = false;
 };
 
 Shown take_mailbox(FieldScanner& scanner) {
@@ -48,44 +46,97 @@ Shown take_mailbox(FieldScanner& scanner) {
             after_word = is_in_encoded_word = false;
         } else if (scanner.take('@')) {
             auto domain = take_domain(scanner);
-            if (!is_in_brackets && after_word && !is_in_encoded_word && contains(domain, "."))
-                shown.like_addresses.push_back(domain);
-            if (!domain.empty()) (is_in_brackets ? shown.in_brackets : shown.bare).push_back(std::move(domain));
+            if (is_in_brackets) {
+                shown.in_brackets.push_back(std::move(domain));
+            } else if (!is_in_encoded_word) {
+                if (after_word && contains(domain, ".")) shown.like_addresses.push_back(domain);
+                if (after_word || !domain.empty()) shown.bare.push_back(std::move(domain));
+            }
         } else if (scanner.take_quoted(quoted)) {
-            after_word = true;
+            after_word = shown.has_words = true;
         } else {
             const char next = scanner.rest().front();
             is_in_encoded_word = is_in_encoded_word || scanner.rest().starts_with("=?");
             scanner.skip(1);
             if ((next == ',' || next == ';') && !is_in_brackets) break;
             if (next == '<' || next == '>') is_in_brackets = next == '<';
-            after_word = true;
+            after_word = shown.has_words = true;
         }
     }
     return shown;
 }
 
-void add_domain(Authors& authors, std::string_view text) {
+/// False if no domain can be made out.
+bool add_domain(Authors& authors, std::string_view text, bool is_stray = false) {
+    if (authors.is_excessive) return true;
+    auto domain = shown_domain(text);
+    if (!domain) return false;
     auto& known = authors.domains;
-    auto domain = authors.is_excessive ? std::nullopt : parse_domain(text);
-    if (!domain || std::find(known.begin(), known.end(), *domain) != known.end()) return;
-    if (known.size() < Authors::most_domains)
+    if (std::find(known.begin(), known.end(), *domain) != known.end()) {
+        if (!is_stray) std::erase(authors.strays, *domain);
+    } else if (known.size() < Authors::most_domains) {
+        if (is_stray) authors.strays.push_back(*domain);
         known.push_back(std::move(*domain));
-    else
+    } else {
         authors.is_excessive = true;
+    }
+    return true;
+}
+
+/// Where there is no address, mail programs show the name in its place: decoded, and without its quotes.
+void add_from_name(Authors& authors, std::string_view name) {
+    if (is_ascii(name) && !contains(name, "@") && !contains(name, "=?")) return;
+    auto text = fold_case(decode_header_text(name));
+    std::erase_if(text, [](char c) { return c == '"' || c == '\\'; });
+    std::replace_if(
+        text.begin(), text.end(), [](char c) { return c == '(' || c == ')' || c == '?'; }, ' ');
+    for (FieldScanner scanner(text); !scanner.at_end();) {
+        const auto shown = take_mailbox(scanner);
+        for (const auto& domain : shown.in_brackets) add_domain(authors, domain);
+        for (const auto& domain : shown.like_addresses) add_domain(authors, domain);
+    }
+}
+
+void add_mailbox(Authors& authors, FieldScanner& scanner) {
+    const auto text = scanner.rest();
+    const auto shown = take_mailbox(scanner);
+    bool has_domain = false;
+    for (const auto& domain : shown.in_brackets.empty() ? shown.bare : shown.in_brackets)
+        (add_domain(authors, domain) ? has_domain : authors.has_unreadable) = true;
+    if (!shown.in_brackets.empty())
+        for (const auto& domain : shown.like_addresses) add_domain(authors, domain, has_domain);
+    if (has_domain) return;
+    if (!shown.in_brackets.empty())
+        for (const auto& domain : shown.bare) add_domain(authors, domain);
+    if (shown.has_words) add_from_name(authors, text.substr(0, text.size() - scanner.rest().size()));
 }
 
 } // namespace
 
+bool Authors::is_from(std::string_view field_name) {
+    const auto is_visible = [](char c) { return c != ' ' && is_printable(c); };
+    while (!field_name.empty() && !is_visible(field_name.front())) field_name.remove_prefix(1);
+    while (!field_name.empty() && !is_visible(field_name.back())) field_name.remove_suffix(1);
+    return iequals(field_name, "From");
+}
+
 void Authors::add_field(std::string_view value, bool is_cut) {
     has_several_fields = std::exchange(has_field, true);
-    for (FieldScanner scanner(value); !scanner.at_end() && !is_excessive;)
-        for (const auto& domain : take_mailbox(scanner).domains()) add_domain(*this, domain);
+    const auto known = domains.size();
+    for (FieldScanner scanner(value); !scanner.at_end() && !is_excessive;) add_mailbox(*this, scanner);
+    // A comment, or an encoded word with a comma in it.
+    if (domains.size() == known && !is_excessive) add_from_name(*this, value);
     is_excessive = is_excessive || is_cut;
+    // The log has one word for both.
+    has_unreadable = has_unreadable && !is_excessive;
 }
 
 std::optional<std::string> Authors::sole_domain() const {
-    return domains.size() == 1 && !has_several_fields && !is_excessive ? std::optional(domains.front()) : std::nullopt;
+    if (domains.size() != strays.size() + 1 || has_several_fields || has_unreadable || is_excessive)
+        return std::nullopt;
+    for (const auto& domain : domains)
+        if (std::find(strays.begin(), strays.end(), domain) == strays.end()) return domain;
+    return std::nullopt;
 }
 
 } // namespace wcsap::dmarc

@@ -77,6 +77,25 @@ int sternness(const Evaluation& evaluation) {
     return evaluation.result == Result::temperror ? 2 : 0;
 }
 
+/// Only what keeps mail from the inbox, or might have, counts here.
+int harm(const Evaluation& evaluation) {
+    const bool acts = evaluation.result == Result::fail && evaluation.policy != Policy::none;
+    return acts || evaluation.result == Result::temperror ? sternness(evaluation) : 0;
+}
+
+/// A reader may take a domain in the name for the author's, so its policy applies unless it is confirmed too.
+Evaluation evaluate_with_strays(Call& call, const std::string& domain, const Strings& strays,
+                                const std::vector<Identifier>& identifiers) {
+    auto worst = evaluate_domain(call, domain, identifiers);
+    for (const auto& stray : strays) {
+        auto evaluation = evaluate_domain(call, stray, identifiers);
+        if (harm(evaluation) <= harm(worst)) continue;
+        worst = std::move(evaluation);
+        worst.basis += format("; it stands in the name beside an address at {}", domain);
+    }
+    return worst;
+}
+
 } // namespace
 
 void ask_early(Call& call, const std::string& domain, const Strings& others) {
@@ -104,7 +123,8 @@ Alignment alignment(Call& call, const std::string& domain, const Identifier& ide
 }
 
 Evaluation evaluate(Call& call, const Authors& authors, const std::vector<Identifier>& identifiers) {
-    if (const auto domain = authors.sole_domain()) return evaluate_domain(call, *domain, identifiers);
+    if (const auto domain = authors.sole_domain())
+        return evaluate_with_strays(call, *domain, authors.strays, identifiers);
     if (authors.is_excessive) // Otherwise padding could hide the domain that has a policy.
         return {Result::fail, authors.domains.empty() ? "" : authors.domains.front(), Policy::reject,
                 "the From header is too long, or has too many domains, to look each one up"};
@@ -114,7 +134,7 @@ Evaluation evaluate(Call& call, const Authors& authors, const std::vector<Identi
         if (!sternest || sternness(evaluation) > sternness(*sternest)) sternest = std::move(evaluation);
     }
     if (!sternest) return {.result = Result::permerror, .basis = "the message has no From header with a domain"};
-    sternest->basis += "; a message with several From headers or domains never passes";
+    sternest->basis += "; a message with several From headers or authors' domains never passes";
     return *sternest;
 }
 

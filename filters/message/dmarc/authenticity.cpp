@@ -3,6 +3,8 @@
 #include "filters/message/dmarc/verifier.h"
 #include "filters/message/specimen.h"
 #include "filters/sapspf/waiting.h"
+#include "wcsap/core/domain.h"
+#include "wcsap/core/format.h"
 
 #include <algorithm>
 
@@ -72,6 +74,15 @@ Voucher voucher_against_spf(Call& call, const Authenticity& facts, const Strings
     return stronger(voucher, trusted_sealer(facts.verification.arc, trusted, true));
 }
 
+/// A sealer speaks for the author, and not for a stranger's domain in the author's name.
+Voucher voucher_against_dmarc(const Authenticity& facts, const Strings& trusted) {
+    const auto author = facts.verification.authors.sole_domain();
+    if (facts.dmarc.result != dmarc::Result::fail || !author ||
+        registered_domain(*author) != registered_domain(facts.dmarc.domain))
+        return {};
+    return trusted_sealer(facts.verification.arc, trusted, false);
+}
+
 } // namespace
 
 const Authenticity& Authenticity::of(MessageCall& call, const DmarcSettings& settings, const spf::Checker& checker) {
@@ -86,7 +97,12 @@ const Authenticity& Authenticity::of(MessageCall& call, const DmarcSettings& set
         facts.dmarc = dmarc::evaluate(call, facts.verification.authors, facts.identifiers);
         facts.waiting = spf::waiting_fail(carried);
         if (facts.waiting) facts.against_spf = voucher_against_spf(call, facts, settings.trusted_sealers);
-        facts.against_dmarc = trusted_sealer(facts.verification.arc, settings.trusted_sealers, false);
+        facts.against_dmarc = voucher_against_dmarc(facts, settings.trusted_sealers);
+        if (facts.against_dmarc.kind == Voucher::Kind::unknown && facts.dmarc.policy != dmarc::Policy::none)
+            facts.dmarc = {.result = dmarc::Result::temperror,
+                           .domain = facts.dmarc.domain,
+                           .basis = format("a key that the trusted seal of {} needs could not be looked up",
+                                           facts.against_dmarc.domain)};
         return facts;
     });
 }

@@ -10,5 +10,7 @@ namespace wcsap {
 std::unique_ptr<MessageFilter> make_dmarc_filter(const Settings& settings, LoadContext& context);
 /// SPF: ends the wait of a fail at RCPT. It comes after DMARC, so that a refused message has its header too.
 std::unique_ptr<MessageFilter> make_waiting_spf_filter(const Settings& settings, LoadContext& context);
+/// The same for the SPF fail that the HELO test found.
+std::unique_ptr<MessageFilter> make_waiting_helo_filter(const Settings& settings, LoadContext& context);
 
 } // namespace wcsap

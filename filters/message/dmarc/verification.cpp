@@ -20,6 +20,7 @@ bool read_from_word(WordParts parts, dmarc::Authors& authors) {
     authors.has_field = parts[0] != "0";
     authors.has_several_fields = parts[0] == "several";
     authors.is_excessive = parts[1] == "cut";
+    authors.has_unreadable = parts[1] == "unreadable";
     return true;
 }
 
@@ -42,6 +43,11 @@ bool read_word(std::string_view word, Verification& into) {
     const auto parts = WordParts(all_parts).subspan(1);
     if (parts.empty()) return false;
     if (kind == "from") return read_from_word(parts, into.authors);
+    if (kind == "stray") {
+        const auto& known = into.authors.domains;
+        into.authors.strays.emplace_back(parts[0]);
+        return std::find(known.begin(), known.end(), parts[0]) != known.end();
+    }
     if (kind == "dkim") return read_dkim_word(parts, into.signatures);
     if (kind == "hop") return read_hop_word(parts, into.arc.hops);
     if (kind == "untried") {
@@ -59,8 +65,9 @@ bool read_word(std::string_view word, Verification& into) {
 
 Strings Verification::words() const {
     const auto* fields = authors.has_several_fields ? "several" : authors.has_field ? "1" : "0";
-    Strings words{std::string(words_version),
-                  format("from/{}/{}/{}", fields, authors.is_excessive ? "cut" : "all", join(authors.domains, ","))};
+    const auto* extent = authors.is_excessive ? "cut" : authors.has_unreadable ? "unreadable" : "all";
+    Strings words{std::string(words_version), format("from/{}/{}/{}", fields, extent, join(authors.domains, ","))};
+    for (const auto& domain : authors.strays) words.push_back("stray/" + domain);
     for (const auto& [outcome, domain, selector] : signatures)
         words.push_back(format("dkim/{}/{}/{}", dkim::outcome_names.of(outcome), domain, selector));
     if (untried > 0) words.push_back(format("untried/{}", untried));

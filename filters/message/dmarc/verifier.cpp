@@ -59,7 +59,7 @@ void Verifier::finish(Call& call) {
 void Verifier::take_field(RawField field, bool is_cut) {
     message_.keep(field, is_cut);
     const auto name = field.name();
-    if (iequals(name, "From")) authors_.add_field(field.value(), is_cut);
+    if (dmarc::Authors::is_from(name)) authors_.add_field(field.value(), is_cut);
     if (!iequals(name, authres::field_name)) return;
     ++results_fields_;
     // A comment could have pushed the name past the cut.

@@ -62,16 +62,17 @@ void report_grounds(Call& call, const Authenticity& facts) {
         if (author && identifier.is_confirmed) call.report(alignment_finding(call, *author, identifier));
 }
 
-Finding dmarc_finding(const dmarc::Evaluation& evaluation) {
-    const auto& [result, domain, policy, basis] = evaluation;
+Finding dmarc_finding(const Authenticity& facts) {
+    const auto& [result, domain, policy, basis] = facts.dmarc;
     Finding finding{.code = format("dmarc.{}", dmarc::result_names.of(result)),
                     .detail = domain.empty() ? basis : format("{}: {}", domain, basis),
                     .uncertain = result == dmarc::Result::temperror};
     if (result != dmarc::Result::fail) return finding;
-    finding.text =
-        format("the From header names {}, but neither SPF nor a signature confirms it, and its DMARC "
-               "policy is {}",
-               domain.empty() ? "a domain" : domain, dmarc::policy_names.of(policy.value_or(dmarc::Policy::none)));
+    const auto& authors = facts.verification.authors;
+    const auto* fault = authors.sole_domain() ? "neither SPF nor a signature confirms it" : "not as the only author";
+    finding.text = authors.is_excessive ? "the From header is too long to be checked"
+                                        : format("the From header names {}, but {}, and its DMARC policy is {}", domain,
+                                                 fault, dmarc::policy_names.of(policy.value_or(dmarc::Policy::none)));
     finding.detail = format("{} ({})", finding.text, basis);
     return finding;
 }

@@ -18,6 +18,7 @@ std::vector<MessageTestEntry> all_message_tests() {
         // First, so that forged headers go even where Monitor withholds another test's refusal.
         {"DMARC", everyone, make_dmarc_filter, signature},
         {"SPF", everyone, make_waiting_spf_filter, signature},
+        {"HELO", everyone, make_waiting_helo_filter, signature},
         {"LIMIT", everyone, make_limit_filter},
         {"CLAMAV", danger, make_clamav_filter, scanner},
         {"ATTACHMENT", danger, make_attachment_filter},
