@@ -47,6 +47,20 @@ def test_the_shipped_profiles_check_signatures(profile):
     assert "\nEnableDMARCCheck True\n" in (SOURCE / profile).read_text()
 
 
+def test_a_bounce_from_a_private_address_is_not_held(site):
+    done = run(site.command("message", IP="10.0.0.5", FROM=""), input=letter("MAILER-DAEMON@bank.example").decode())
+    assert done.status == 0 and "Quarantined" not in done.stdout, done.stdout
+
+
+def test_a_call_at_rcpt_and_its_message_count_once(site):
+    assert site.reply(IP=FORWARDER, DATA=1, TRCPT=3).startswith("250")
+    assert run(site.command("message", IP=FORWARDER), input=letter().decode()).status == 1
+    assert site.reply(IP="192.0.2.12", DATA=1).startswith("250")
+    assert "2 calls replayed" in site.tool("replay").stdout
+    totals = site.tool("report", "--json").json
+    assert (totals["accepted"], totals["rejected"]) == (1, 1)
+
+
 def test_the_log_tells_it_all(site, gateway, dns, running):
     with_seal = sealed(letter(), "lists.example", "spf=pass smtp.mailfrom=example.net")
     server = gateway()
@@ -77,5 +91,8 @@ def test_the_log_tells_it_all(site, gateway, dns, running):
     assert len(dns.questions) == asked
 
     server.stop()
-    text = running(Web(site, GatewayListen=None)).visitor(POSTMASTER).get("/dashboard").text
+    visitor = running(Web(site, GatewayListen=None)).visitor(POSTMASTER)
+    rows = visitor.get("/log").text
+    assert "shows that this is forwarded mail" in rows and "the fail waits" not in rows
+    text = visitor.get("/dashboard").text
     assert "Saved by a signature or seal1" in text and "Stopped by DMARC1" in text and "dkim=pass" in text

@@ -1,6 +1,7 @@
 #include "wcsap/cli/commands.h"
 #include "wcsap/cli/output.h"
 #include "wcsap/core/errors.h"
+#include "wcsap/engine/front_ends.h"
 #include "wcsap/engine/service.h"
 #include "wcsap/log/log_format.h"
 
@@ -47,7 +48,7 @@ int run_check(const Invocation& invocation) {
     const Service service(engine, Service::Stores::open(engine->settings()));
     const auto record = [&] {
         const Watchdog watchdog(request, engine->settings().chain.total_wait, engine->settings().chain.monitor);
-        return service.decide(request, "command");
+        return service.decide(request, std::string(front_ends::command));
     }();
     return print_decision(invocation, *engine, record);
 }

@@ -8,6 +8,8 @@ namespace wcsap::front_ends {
 constexpr std::string_view gateway = "gateway";
 constexpr std::string_view milter = "milter";
 constexpr std::string_view message = "message";
+/// The plain command, which sees none.
+constexpr std::string_view command = "command";
 /// After such a name, for a block that is not a call of the envelope's chain.
 constexpr std::string_view data_suffix = "-data";
 

@@ -37,6 +37,7 @@ std::string reason_of(const CallRecord& record) {
             return (saving != nullptr ? saving->description() + "; " : "") + finding.description();
     }
     if (!verdict.reason.empty() || !verdict.test.empty()) return verdict.reason;
+    if (saving != nullptr) return saving->description();
     const auto* waiting = finding_with_code(record, "spf.waiting");
     return waiting != nullptr ? waiting->description() : "no test decided";
 }

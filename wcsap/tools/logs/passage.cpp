@@ -19,12 +19,21 @@ std::string_view front_end_of(const CallRecord& block) {
     return name;
 }
 
-std::string envelope_key(const CallRecord& block) {
-    std::string key(front_end_of(block));
-    for (const auto parameter : {Parameter::ip, Parameter::cdn, Parameter::from, Parameter::rcpt, Parameter::trcpt})
+/// The plain command's call at RCPT, whose caller will ask `wcsap message` about the same recipient, as Exim does.
+bool is_forerunner(const CallRecord& block) {
+    return block.front_end == front_ends::command && block.request.get(Parameter::rcpt) &&
+           parse_boolean(parameter_of(block, Parameter::data)).value_or(false);
+}
+
+std::string envelope_key(const CallRecord& block, std::string_view front_end) {
+    std::string key(front_end);
+    for (const auto parameter : {Parameter::ip, Parameter::cdn, Parameter::from, Parameter::rcpt})
         (key += '\n') += parameter_of(block, parameter);
+    if (front_end != front_ends::command) (key += '\n') += parameter_of(block, Parameter::trcpt);
     return key;
 }
+
+std::string envelope_key(const CallRecord& block) { return envelope_key(block, front_end_of(block)); }
 
 bool is_at_data(const CallRecord& block) { return block.request.get(Parameter::state) == "DATA"; }
 
@@ -55,7 +64,9 @@ CallRecord Passage::merged() && {
 }
 
 void PassageGatherer::add(CallRecord block) {
-    if (front_ends::sees_messages(front_end_of(block)) && block.request.get(Parameter::rcpt)) {
+    if (block.front_end == front_ends::message) drop_forerunner(block);
+    if (is_forerunner(block) ||
+        (front_ends::sees_messages(front_end_of(block)) && block.request.get(Parameter::rcpt))) {
         auto key = envelope_key(block);
         if (is_chain_call(block) && !is_at_data(block)) {
             if (!block.verdict.refuses()) {
@@ -74,6 +85,15 @@ void PassageGatherer::add(CallRecord block) {
     Passage alone;
     alone.blocks.push_back(std::move(block));
     hand_on(alone);
+}
+
+/// `wcsap message` runs the envelope's tests again, so its blocks tell all.
+void PassageGatherer::drop_forerunner(const CallRecord& block) {
+    const auto [first, end] = by_envelope_.equal_range(envelope_key(block, front_ends::command));
+    if (first == end) return;
+    const auto newest = std::prev(end);
+    waiting_.erase(newest->second);
+    by_envelope_.erase(newest);
 }
 
 void PassageGatherer::finish() {

@@ -32,6 +32,7 @@ public:
 private:
     using Waiting = std::list<Passage>;
 
+    void drop_forerunner(const CallRecord& block);
     void close(Waiting::iterator passage);
     void hand_on(Passage& passage);
 
