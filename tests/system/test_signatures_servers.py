@@ -4,7 +4,9 @@ import contextlib
 import re
 import smtplib
 import subprocess
+from unittest import mock
 
+import dkim
 from harness.gateway import BOB, CAROL, DAVE, MAILBOXES, Client, Gateway
 from harness.milter import Milter
 from harness.network import free_port, wait_for
@@ -30,7 +32,7 @@ def exim_with_recipes(scratch, dns):
     script.write_text(cut("#!/bin/sh"))
     script.chmod(0o755)
     acl = cut("  # wcsap\n").replace("STATE=RCPT", "STATE=RCPT DATA=1") + cut("  # wcsap's recipient")
-    return Exim(scratch / "exim", acl, data_acl=cut("  # wcsap at DATA")), script
+    return Exim(scratch / "exim", acl, data_acl=cut("  # wcsap at DATA"), main=cut("return_path_remove")), script
 
 
 def test_through_a_forwarder(scratch, dns):
@@ -87,10 +89,29 @@ def test_through_a_forwarder(scratch, dns):
         wait_for(lambda: frozen() == 1, "Exim to freeze it")
         assert "ceo@bank.example" not in exim.mailbox and len(ours.messages(BOB) + ours.messages(CAROL)) == 2
 
+        # Headers that a server would drop or add before wcsap sees the message.
+        dropped = b"Return-Path: <old@example.net>\r\nContent-Length: 14\r\nDelivery-Date: today\r\nEnvelope-To: old@example.net\r\n"
+        names = [line.split(b":")[0].lower() for line in dropped.splitlines()]
+        with mock.patch.object(dkim.DKIM, "SHOULD_NOT", ()):
+            fragile = [signed(dropped + letter(), headers=[b"from", *names]), signed(letter(), headers=[b"from", b"received-spf"])]
+        for number, one in enumerate(fragile):
+            for to in ports:
+                with Client(ports[to], FORWARDER) as client:
+                    client.hello()
+                    assert client.send(one, to=(to,)).startswith("250"), (number, to)
+        wait_for(lambda: exim.mailbox.count("dkim=pass") == 3, "Exim's deliveries")
+        assert exim.mailbox.count("Received-SPF: ") == 3 and "old@example.net" not in exim.mailbox
+
         # Exim's recipe alone: a From beyond what Exim hands over, a header that looks like a command, and no script.
         assert send(DAVE, (b"X-Padding: " + b"x" * 900 + b"\r\n") * 80 + letter("ceo@bank.example")).startswith("250")
         wait_for(lambda: frozen() == 2, "Exim to freeze it")
         assert send(DAVE, b"Comments: \" ' RELAY=1 $(exit) ${run{/bin/false}} %s \\n\r\n" + letter("ceo@bank.example")).startswith("250")
         wait_for(lambda: frozen() == 3, "Exim to freeze it")
+        # An exempt recipient's copy is not refused along with another's.
+        for number, to in enumerate([(DAVE, "postmaster@example.org"), ("postmaster@example.org", DAVE)]):
+            with Client(exim.port, FORWARDER) as client:
+                client.hello()
+                assert client.send(letter(), to=to).startswith("250")
+            wait_for(lambda: frozen() == 4 + number, "Exim to freeze it")
         script.unlink()
         assert send(DAVE, letter("x@evil.example")).startswith("451 4.3.5")

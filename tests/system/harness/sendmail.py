@@ -71,7 +71,7 @@ class Sendmail(Process, Maildirs):
 
     def release(self, queue_id):
         self.tool("-qQ", f"-qI{queue_id}", "-Q")
-        self.tool("-q")
+        self.tool(f"-qI{queue_id}")
 
     def is_idle(self):
         return not any((self.folder / "queue").glob("qf*"))

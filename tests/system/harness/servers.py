@@ -55,7 +55,7 @@ class Unbound(Process):
 class Exim(Process):
     """Takes mail for example.org into one file. `acl` goes into the RCPT ACL, after relay control, and `data_acl` into the DATA ACL."""
 
-    def __init__(self, folder, acl, port=2525, routers="", data_acl=""):
+    def __init__(self, folder, acl, port=2525, routers="", data_acl="", main=""):
         self.folder = folder
         folder.mkdir()
         shutil.chown(folder, "Debian-exim", "Debian-exim")
@@ -71,6 +71,7 @@ tls_advertise_hosts =
 smtp_accept_max = 0
 acl_smtp_rcpt = check_rcpt
 acl_smtp_data = check_data
+{main}
 begin acl
 check_data:
 {data_acl}
