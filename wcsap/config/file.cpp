@@ -1,5 +1,6 @@
 #include "wcsap/config/file.h"
 
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 
@@ -44,7 +45,11 @@ bool write_all(int fd, std::string_view bytes) {
 }
 
 bool make_folders(const std::string& path) {
-    const auto make = [&] { return mkdir(path.c_str(), 0770) == 0 || errno == EEXIST; };
+    const auto make = [&] {
+        if (mkdir(path.c_str(), 0770) != 0) return errno == EEXIST;
+        hand_to_folder_owner(path);
+        return true;
+    };
     return make() || (errno == ENOENT && folder_of(path) != path && make_folders(folder_of(path)) && make());
 }
 

@@ -1,5 +1,6 @@
 #include "wcsap/log/daily_log.h"
 
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"
 #include "wcsap/log/log_format.h"
@@ -29,6 +30,7 @@ std::shared_ptr<const DailyLog::Opened> DailyLog::recent_or_new(WallTime time) c
     if (!file && errno == ENOENT && make_folders(folder_)) {
         delete_old_files(time);
         file = FileDescriptor(open(path.c_str(), flags | O_CREAT, 0660));
+        hand_to_folder_owner(path);
     }
     // Long enough to serve a burst, and too short for a moved or removed file to matter.
     auto opened = std::make_shared<const Opened>(Opened{errno, std::move(file), unix_seconds(time), deadline_in(5ms)});

@@ -1,5 +1,6 @@
 #include "wcsap/quarantine/held_index.h"
 
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/format.h"
 #include "wcsap/message/unicode.h"
 #include "wcsap/net/system.h"
@@ -196,6 +197,7 @@ void HeldIndex::open() {
         // SQLite would make it writable for its owner alone.
         if (!FileDescriptor(::open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0660)))
             throw_file_error("make", path_);
+        hand_to_folder_owner(path_);
     }
     inode_ = FileStamp::of(path_).value_or(FileStamp{}).inode;
     auto database = std::make_unique<IndexDatabase>(path_);

@@ -1,5 +1,6 @@
 #include "wcsap/quarantine/spool_file.h"
 
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 
@@ -56,6 +57,7 @@ void SpoolFile::create(const std::string& path, const HeldMessage& held, const M
     const auto draft = path + std::string(draft_suffix);
     const FileDescriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0660));
     if (!file) throw_file_error("make a file in", folder_of(path));
+    hand_to_folder_owner(draft);
     const auto write = [&](std::string_view piece) { return write_all(file.get(), piece); };
     try {
         // link() rather than rename(), which would replace a message of the same id.

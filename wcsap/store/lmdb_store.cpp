@@ -1,6 +1,7 @@
 #include "wcsap/store/lmdb_store.h"
 
 #include "wcsap/config/file.h"
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/format.h"
 
 #include <fcntl.h>
@@ -129,8 +130,11 @@ void LmdbStore::open_if_needed(Opened& opened) {
             opened.inode = inode_of(folder_);
         }
         // LMDB would fault on its new lock file, and leak a little at each try.
-        if (inode_of(folder_ + "/data.mdb") == 0 && is_disk_full(folder_)) throw LmdbError(ENOSPC);
+        const bool is_new = inode_of(folder_ + "/data.mdb") == 0;
+        if (is_new && is_disk_full(folder_)) throw LmdbError(ENOSPC);
         auto file = std::make_shared<LmdbFile>(folder_, max_size_);
+        if (is_new)
+            for (const char* name : {"/data.mdb", "/lock.mdb"}) hand_to_folder_owner(folder_ + name);
         // If it was set aside meanwhile, we may hold the lock file of one store and the data of another.
         if (inode_of(folder_) == opened.inode) opened_ = {std::move(file), opened.inode};
         next_identity_check_ = deadline_in(1s);

@@ -1,6 +1,7 @@
 #include "wcsap/web/audit.h"
 
 #include "wcsap/config/file.h"
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/words.h"
 #include "wcsap/log/log_format.h"
@@ -42,6 +43,7 @@ std::string AuditEntry::line() const {
 std::optional<std::string> AuditTrail::append(const AuditEntry& entry) const {
     make_folders(folder_of(path_));
     const FileDescriptor file(open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0660));
+    hand_to_folder_owner(path_);
     const auto line = entry.line();
     if (file && write_all(file.get(), line + '\n')) return std::nullopt;
     return format("cannot write to {}: {}; the line was: {}", path_, error_text(errno), line);

@@ -20,7 +20,7 @@ std::string writable() {
                           : format("writable by user {}", geteuid());
 }
 
-/// Leaves nothing behind, because a log that root made could shut the mail server out. Gives an errno value.
+/// Leaves nothing behind. Gives an errno value.
 int try_writing(const std::string& folder, const std::string& todays_file) {
     const FileDescriptor today(open(todays_file.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW));
     if (!today && errno != ENOENT) return errno;

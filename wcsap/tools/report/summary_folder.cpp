@@ -1,5 +1,6 @@
 #include "wcsap/tools/report/summary_folder.h"
 
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"
 #include "wcsap/net/system.h"
@@ -25,13 +26,6 @@ std::string head_line(std::uint64_t source, std::int64_t first, std::int64_t las
                       std::int64_t checksum) {
     const auto line = format("wcsap-summary/1 {:016x} {} {} {} {}", source, first, last, size, checksum);
     return format("{} {}\n", line, checksum_of(line));
-}
-
-/// What root makes must stay of use to the daemon.
-void hand_to_owner_of(const FileDescriptor& folder, const FileDescriptor& made) {
-    struct stat status {};
-    if (geteuid() == 0 && fstat(folder.get(), &status) == 0)
-        std::ignore = fchown(made.get(), status.st_uid, status.st_gid);
 }
 
 } // namespace
