@@ -3,6 +3,7 @@
 #include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 #include "wcsap/engine/daemon_requirements.h"
+#include "wcsap/engine/review/review.h"
 #include "wcsap/server/front_end.h"
 #include "wcsap/server/privileges.h"
 #include "wcsap/server/server.h"
@@ -86,6 +87,17 @@ Settings load_only_settings(const cli::Invocation& invocation) try {
     return invocation.load_engine(Engine::Indexes::in_memory)->settings();
 }
 
+/// Monitor promises to defer nothing, and a mail server defers all mail while its daemon is down.
+std::shared_ptr<const Engine> load_first_engine(const cli::Invocation& invocation) try {
+    return invocation.load_engine();
+} catch (const SetupErrors& fault) {
+    auto engine = invocation.load_engine_or_stand_in(Engine::Indexes::on_disk);
+    if (!engine->settings().chain.monitor || !daemon_errors(*engine).empty()) throw;
+    cli::print_warnings(fault.errors);
+    cli::print_warnings({"NO TEST RUNS until that is mended; starting all the same, because Monitor is on"});
+    return engine;
+}
+
 int run(const cli::Invocation& invocation) try {
     const auto signals = block_signals();
     make_room_for_connections();
@@ -95,7 +107,7 @@ int run(const cli::Invocation& invocation) try {
     auto front_ends = bind_front_ends(settings);
     if (const auto warning = drop_root(settings)) cli::print_warnings({*warning});
     // Rules and lists are read as the final user, as every reload will read them.
-    runtime.emplace(invocation.load_engine(), cli::print_diagnostic,
+    runtime.emplace(load_first_engine(invocation), cli::print_diagnostic,
                     [bound = settings.gateway.listen](const Engine& engine) {
                         // The gateway stays where it is until a restart, whatever GatewayListen says by now.
                         if (bound && bound != engine.settings().gateway.listen) require_working_gateway(engine, *bound);

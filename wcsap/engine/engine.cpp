@@ -35,6 +35,16 @@ Chain make_chain(const TestParts& parts) {
     return {std::move(links), parts.settings.chain};
 }
 
+/// A gateway cannot tell its own mail from relaying without it. Empty if it has an error.
+std::string sound_recipient_list(const Settings& settings) try {
+    LoadContext context;
+    const auto& path = settings.access.recipient_list;
+    if (!path.empty()) List::open(path, AccessEntry::format, context);
+    return path;
+} catch (const ConfigError&) {
+    return "";
+}
+
 } // namespace
 
 Engine::Engine(const ConfigSource& source, LoadContext& context, Indexes indexes)
@@ -54,7 +64,9 @@ Engine Engine::whole_or_stand_in(const ConfigSource& source, LoadContext& contex
         auto settings = load_settings(source, context);
         if (context.errors.empty()) context.fail(fault.what());
         settings.general.checking_order.clear();
+        auto recipients = settings.gateway.listen && settings.chain.monitor ? sound_recipient_list(settings) : "";
         settings.access = {};
+        settings.access.recipient_list = std::move(recipients);
         settings.spf.local_records.clear();
         return {source, std::move(settings), context, Indexes::in_memory};
     }

@@ -23,7 +23,7 @@ Runtime::Runtime(std::shared_ptr<const Engine> engine, Diagnostic diagnostic, Re
 void Runtime::adopt(std::shared_ptr<const Engine> engine) {
     if (requirement_) requirement_(*engine);
     // spawn(8) starts many short processes, which would each say it all again.
-    for (const auto& remark : requirement_ ? remarks_on(*engine) : engine->loaded().warnings)
+    for (const auto& remark : requirement_ && engine->is_whole() ? remarks_on(*engine) : engine->loaded().warnings)
         inform("warning: " + remark);
     for (const auto& error : engine->loaded().errors) inform(error);
     if (requirement_) inform(enforcement_of(engine->settings()));
