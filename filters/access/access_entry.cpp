@@ -109,9 +109,18 @@ void note_doubts(const AccessEntry& entry, int number, ListBuilder& builder) {
              format(
                  "{} matches every {} that has no line of its own; a narrower pattern has letters, as in *.example.net",
                  shown, name_of(entry.subject))});
+    if (shape == Shape::wildcards && entry.owner.starts_with('@') && entry.effect != Effect::allow)
+        builder.note({Level::remark, number,
+                      format("{} matches every {} that has no line of its own, for all recipients at {}; a narrower "
+                             "pattern has letters, as in *.example.net",
+                             shown, name_of(entry.subject), printable(entry.owner.substr(1), 80))});
+    if (const auto complaint =
+            shape == Shape::near_address ? complaint_about(entry.pattern, shape, Sought::address) : std::nullopt)
+        builder.note({complaint->level, number, complaint->text});
     if (shape == Shape::word && entry.pattern != "localhost" && entry.pattern != "postmaster")
         builder.note({Level::remark, number,
-                      format("{0} matches only that very name; write .{0} for all names below it", shown)});
+                      format("{0} matches only that very name; write {1}.{0} for all names below it", shown,
+                             entry.subject == Subject::client ? "" : shown + "@ for that user anywhere, or ")});
     if (shape == Shape::first_parts)
         builder.note({Level::remark, number,
                       format("{} is read as the network {}; write it so if that is meant", shown,

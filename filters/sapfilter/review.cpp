@@ -3,6 +3,7 @@
 #include "filters/sapfilter/logic.h"
 #include "filters/sapfilter/tester.h"
 #include "wcsap/core/domain.h"
+#include "wcsap/core/errors.h"
 #include "wcsap/core/format.h"
 
 #include <algorithm>
@@ -27,6 +28,10 @@ constexpr std::array ordinary_senders{
 };
 constexpr Stranger ill_kept_sender{"198.19.250.3", "pc7", "zx81@junk.test", false};
 
+bool is_about_our_server(const Comparison& comparison) {
+    return comparison.field.parameter == Parameter::ldn || comparison.field.parameter == Parameter::lip;
+}
+
 /// Tests a condition against a stranger. What our own names and addresses are, it cannot know.
 class Trial final : public Tester {
 public:
@@ -37,8 +42,16 @@ public:
     Trial(const Stranger& stranger, Lists lists, std::string our_domain = "")
         : stranger_(stranger), lists_(lists), our_domain_(std::move(our_domain)) {}
 
+    /// Takes each name or address that LDN or LIP is compared with to be this server's.
+    Trial& at_named_server() {
+        is_at_named_server_ = true;
+        return *this;
+    }
+
     using Tester::test;
     Truth test(const Comparison& comparison) override {
+        if (is_at_named_server_ && is_about_our_server(comparison) && may_be_among(comparison))
+            return truth(!comparison.negated);
         const auto result = Tester::test(comparison);
         return result == truth(comparison.negated) && may_be_among(comparison) ? Truth::unknown : result;
     }
@@ -55,7 +68,7 @@ private:
         if (const auto* equals = std::get_if<Equals>(&comparison.test);
             equals != nullptr && has_fields(equals->pattern))
             return false;
-        if (parameter == Parameter::ldn || parameter == Parameter::lip) return true;
+        if (is_about_our_server(comparison)) return true;
         if (parameter != Parameter::rcpt || comparison.field.part == Field::Part::user) return false;
         // A domain may be all of ours; a user is only one.
         return comparison.field.part == Field::Part::domain || comparison.values.empty() ||
@@ -87,6 +100,7 @@ private:
     const Stranger& stranger_;
     Lists lists_;
     std::string our_domain_;
+    bool is_at_named_server_ = false;
 };
 
 bool is_true_of_all(const Condition& condition, Trial::Lists lists, const std::string& our_domain = "") {
@@ -101,13 +115,33 @@ bool has_comparison(const Condition& condition, const std::function<bool(const C
                        [&](const auto& part) { return has_comparison(part, is_wanted); });
 }
 
+/// The first words of a small list file that may stand for whole domains. An index cannot be walked through.
+Strings domains_in_file(const InList& in) try {
+    constexpr std::size_t most_domains = 50;
+    Strings domains;
+    // A line with its own action says what it means.
+    if (in.list.has_actions()) return domains;
+    const auto text = read_file(in.file, max_config_file_size);
+    for (const auto word : tokens(text, " \t\r\n,;|\"")) {
+        const bool names_user = contains(word, "@") && !word.starts_with('@') && !word.starts_with("*@");
+        if (domains.size() < most_domains && contains(word, ".") && !names_user &&
+            (!in.favours || word.starts_with("*.")))
+            domains.push_back(lowercase(word));
+    }
+    return domains;
+} catch (const ConfigError&) {
+    return {};
+}
+
 /// A recipients' domain that the condition names, and for which it is true of all ordinary mail. Empty if none.
 std::string closed_domain(const Condition& condition) {
     std::string closed;
     has_comparison(condition, [&](const Comparison& comparison) {
         if (comparison.field.parameter != Parameter::rcpt || comparison.field.part == Field::Part::user) return false;
-        for (const auto& value : comparison.values) {
+        const auto* in = std::get_if<InList>(&comparison.test);
+        for (const auto& value : in != nullptr && !in->file.empty() ? domains_in_file(*in) : comparison.values) {
             auto domain = value.substr(value.rfind('@') + 1);
+            if (domain.starts_with("*.")) domain.erase(0, 1);
             if (domain.starts_with('.')) domain.erase(0, 1);
             if (closed.empty() && parse_domain(domain) &&
                 is_true_of_all(condition, Trial::Lists::may_hold_anyone, domain))
@@ -166,10 +200,30 @@ std::optional<std::string> remark_on_breadth(const Rule& rule) {
     const bool refuses = rule.response.action == Action::reject || rule.response.action == Action::defer;
     if (const auto domain = refuses ? closed_domain(rule.condition) : ""; !domain.empty())
         return format(
-            "this rule {0} ordinary mail for all of {1}; look for a wrong sign, or put @{1} =nak in RecipientList "
-            "if that is meant",
+            "this rule {0} ordinary mail for all of {1}; look for a wrong sign, or for *.{1} where .{1} would "
+            "cover the domain itself; put @{1} =nak in RecipientList if that is meant",
             effect_of(rule), domain);
+    if (decides(rule) && !rule.is_lenient() && has_comparison(rule.condition, is_about_our_server) &&
+        std::all_of(ordinary_senders.begin(), ordinary_senders.end(), [&](const auto& stranger) {
+            return Trial(stranger, Trial::Lists::may_hold_anyone).at_named_server().test(rule.condition) == Truth::yes;
+        }))
+        return format("%LDN% and %LIP% are this server's own name and address, so this rule {} all mail that arrives "
+                      "there; the client's are %CDN% and %IP%",
+                      effect_of(rule));
     return std::nullopt;
+}
+
+/// The rule with which points that everyone gets reach the threshold. None if another rule takes points off.
+const Rule* scores_everyone_out(const std::vector<Rule>& rules, int threshold) {
+    if (threshold == 0 ||
+        std::any_of(rules.begin(), rules.end(), [](const auto& rule) { return rule.response.points < 0; }))
+        return nullptr;
+    int sum = 0;
+    for (const auto& rule : rules) {
+        if (is_unconditional(rule)) sum += rule.response.points;
+        if (sum >= threshold) return &rule;
+    }
+    return nullptr;
 }
 
 } // namespace
@@ -184,12 +238,13 @@ bool matches_all_ordinary_mail(const Rule& rule) {
     return is_true_of_all(rule.condition, has_inequality ? Trial::Lists::as_they_are : Trial::Lists::may_hold_anyone);
 }
 
-Strings review(const std::vector<Rule>& rules, const std::string& path) {
+Strings review(const std::vector<Rule>& rules, const std::string& path, int threshold) {
     // Comparing every pair would take minutes in a generated file.
     constexpr std::size_t most_pairs = 250'000;
     const auto reach = std::max<std::size_t>(1, most_pairs / std::max<std::size_t>(1, rules.size()));
     Strings remarks;
     std::vector<const Rule*> deciding;
+    const auto* too_many_points = scores_everyone_out(rules, threshold);
     for (const auto& rule : rules) {
         const auto say = [&](std::string_view text) { remarks.push_back(format("{}:{}: {}", path, rule.line, text)); };
         const auto earlier = std::find_if(deciding.begin(), deciding.end(),
@@ -201,6 +256,10 @@ Strings review(const std::vector<Rule>& rules, const std::string& path) {
         else if (const auto field = contradicted_field(rule.condition))
             say(format("this rule never matches, because {} cannot have both values; write or for and, or in with both",
                        field->name()));
+        else if (&rule == too_many_points)
+            say(format(
+                "this rule has no condition, so everyone reaches the threshold of {} points; add if and a condition",
+                threshold));
         else if (const auto breadth = remark_on_breadth(rule))
             say(*breadth);
         if (decides(rule) && (deciding.size() < reach || is_unconditional(rule)) && deciding.size() <= reach)

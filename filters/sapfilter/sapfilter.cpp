@@ -15,8 +15,8 @@ std::string code_of(const rules::Rule& rule, Action action) {
 
 } // namespace
 
-std::function<Strings()> SapFilter::reviewer(std::string path) const {
-    return [rules = rules_, path = std::move(path)] { return rules::review(*rules, path); };
+std::function<Strings()> SapFilter::reviewer(std::string path, int threshold) const {
+    return [rules = rules_, path = std::move(path), threshold] { return rules::review(*rules, path, threshold); };
 }
 
 void SapFilter::run(Call& call) const {

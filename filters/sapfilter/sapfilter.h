@@ -17,7 +17,7 @@ public:
     [[nodiscard]] bool is_local() const override { return true; }
     [[nodiscard]] const std::vector<rules::Rule>& rules() const { return *rules_; }
     /// For LoadContext::reviews. It may outlive the filter.
-    [[nodiscard]] std::function<Strings()> reviewer(std::string path) const;
+    [[nodiscard]] std::function<Strings()> reviewer(std::string path, int threshold) const;
 
 private:
     std::shared_ptr<const std::vector<rules::Rule>> rules_;

@@ -48,7 +48,7 @@ def test_an_index_of_another_version_is_built_again(site):
     site.check()
     [index] = site.folder.glob("state/lists-v1/*.cdb")
     current = index.read_bytes()
-    index.write_bytes(current.replace(b"\nsourcev2 ", b"\nsourcev1 ").replace(b"block", b"allow"))
+    index.write_bytes(current.replace(b"\nsourcev3 ", b"\nsourcev2 ").replace(b"block", b"allow"))
     assert site.check(IP="10.0.7.1").status == 1 and index.read_bytes() == current
 
 

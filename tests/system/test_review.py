@@ -5,6 +5,7 @@ import shutil
 import signal
 
 import pytest
+from harness.gateway import gateway, sink  # noqa: F401 (fixtures)
 from harness.network import free_port, wait_for
 from harness.process import Daemon, PolicyClient
 from harness.site import NO_DECISION, WCSAP, WCSAPD, run
@@ -55,6 +56,9 @@ def remarks(site, lines):
     ("CheckingOrder FLT ACCESS", "ACCESS always runs first"),
     ("CheckingOrder SAPFILTER SAPCEP SAPCBV", "the SAPCEP test is obsolete"),
     ("EnableSAPCBV False", "did you mean EnableCBVCheck?"),
+    ("CheckingOrder FLT;RBL;SPF", "all after the ; is read as a comment"),
+    ("[General] Monitor True", "wcsap.ini:1: Monitor follows a [section] and is ignored"),
+    ("\n", "the file is empty"),
     ("Soft Reject True", "did you mean SoftReject?"),
 ])
 def test_a_slip_is_named(site, lines, remark):
@@ -134,6 +138,74 @@ def test_a_typo_in_the_rules_defers_only_what_would_be_judged(site):
     found, report = site.tool("why", "ann@example.net", "--refused", "--json"), site.tool("report", "--json")
     assert (found.status, found.json["matches"], report.status, report.json["deferred"]) == (0, 4, 0, 4)
     assert "CBVPort" in found.stderr and site.tool("replay").status == 78
+
+
+def test_under_monitor_the_daemon_starts_with_a_typo_in_the_rules(site, running):
+    port = free_port()
+    site.set(PolicyListen=f"127.0.0.1:{port}", Monitor=True, CheckingOrder="FLT").rules("Rejct if x\n")
+    daemon = running(Daemon(site))
+    assert "wcsapfilter.txt:1" in daemon.output and "NO TEST RUNS" in daemon.output
+    with PolicyClient(port) as client:
+        assert client.ask() == "DUNNO"
+        site.rules("Reject if %FROMUSER% = ann\n")
+        site.set(Monitor=False)
+        wait_for(lambda: client.ask().startswith("550"), "the mended rules")
+
+
+def test_under_monitor_such_a_gateway_forwards_but_does_not_relay(site, gateway):
+    site.rules("Rejct if x\n")
+    daemon = gateway(Monitor=True, CheckingOrder="FLT")
+    assert daemon.send().startswith("250")
+    with daemon.greeted() as client:
+        assert client.say("MAIL FROM:<ann@example.net>").startswith("250")
+        assert client.say("RCPT TO:<x@elsewhere.example>").startswith("5")
+
+
+@pytest.mark.parametrize("rule, remark", [
+    ("Reject if %RCPTDOMAIN% != *.example.org", "for all of example.org"),
+    ("Reject if %RCPTDOMAIN% not in *.example.org", "for all of example.org"),
+    ("Reject if %RCPTDOMAIN% in file ours.txt", "for all of example.org"),
+    ("Reject if %RCPT% in file ours.txt", "for all of example.org"),
+    ("Reject if %LDN% = mx.example.org", "this server's own"), ("Reject if %LIP% = 192.0.2.25", "this server's own"),
+    ("Reject if %RCPTUSER% not in example.org", "looks like a domain"),
+    ("Reject if %FROMUSER% not in file ours.txt", "looks like a domain"),
+    ("Reject if %RCPTUSER% in file users.txt", "%RCPT% for a recipient"),
+    ("Score 10", "threshold of 10"), ("Score 4\nScore 20", "wcsapfilter.txt:2: this rule has no condition"),
+    ("Reject if %RCPTDOMAIN% not in example.org, *.example.org", None), ("Reject if %RCPTDOMAIN% not in file ours.txt", None),
+    ("Reject if %RCPT% in file users.txt", None), ("Reject if %RCPT% not in file users.txt", None),
+    ("Reject if %LIP% = 192.0.2.25 and %IP% not in 192.0.2.0/24", None), ("Reject if %RCPTUSER% in ann.lee, sales.de", None),
+    ("Score 9", None), ("Score 10\nScore -10 if %SPF% = pass", None), ("Reject if %CDN% not in *.*", None)])
+def test_a_rule_that_refuses_everyone(site, rule, remark):
+    site.write("ours.txt", "example.org\n")
+    site.write("users.txt", "bob@example.org\n")
+    site.rules(rule + "\n")
+    said = remarks(site, "CheckingOrder FLT")
+    assert remark in said if remark else said == ""
+
+
+def test_any_name_with_a_dot(site):
+    site.set(CheckingOrder="FLT").rules("Reject if %CDN% not in *.* or %FROMDOMAIN% not in *.*\n")
+    assert site.reply() == NO_DECISION and site.reply(CDN="pc7").startswith("550")
+
+
+@pytest.mark.parametrize("key, line, remark", [
+    ("AccessList", "block sender * for @example.org", "for all recipients at example.org"),
+    ("AccessList", "block sender * for bob@example.org", None),
+    ("AccessList", "block client 192.0.2.1O", "is not an IP address"), ("AccessList", "block client 192.0.2.x", "is not an IP address"),
+    ("AccessList", "allow sender root", "write root@"), ("AccessList", "block client 19.0.2.1-219.0.2.50", "78% of all"),
+    ("ContentRules", "reject a", "nearly every message"), ("ContentRules", "junk example.org", "own domain"),
+    ("ContentRules", "junk example.org lottery\nreject phish.example", None)])
+def test_a_slip_in_another_file(site, key, line, remark):
+    site.write("lines.txt", line + "\n")
+    site.write("ours.txt", "@example.org =filt\n")
+    said = remarks(site, f"RecipientList ours.txt\n{key} lines.txt\n")
+    assert remark in said if remark else "lines.txt" not in said
+
+
+def test_why_takes_what_is_pasted_from_a_log(site):
+    site.set(CheckingOrder="FLT").check()
+    for text in "FROM=ann@example.net", "to=<bob@example.org>,", "IP=192.0.2.10":
+        assert site.tool("why", text, "--json").json["matches"] == 1
 
 
 @pytest.mark.parametrize("lines, kept", [

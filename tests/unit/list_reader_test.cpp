@@ -59,6 +59,7 @@ TEST_CASE("every spelling of addresses, networks and ranges") {
              {"192.0.2.0/255.255.255.128", "192.0.2.0 192.0.2.127"},
              {"192.0.2.0 255.255.255.0", "192.0.2.0 192.0.2.255"},
              {"192.0.2.0 netmask 255.255.255.0", "192.0.2.0 192.0.2.255"},
+             {"192.0.2.0 0.0.0.255", "192.0.2.0 192.0.2.255"},
              {"192.0.2.0 / 25", "192.0.2.0 192.0.2.127"},
              {"192.0.2", "192.0.2.0 192.0.2.255"},
              {"192.0.2.", "192.0.2.0 192.0.2.255"},
@@ -228,6 +229,24 @@ TEST_CASE("a line of a Postfix table never takes the opposite action") {
     CHECK_FALSE(senders.holds("bob@example.net", true));
     check_lists(Sought::address, {{"192.0.2.10 OK\n192.0.2 REJECT see 198.51.100.1\n10 REJECT\n2001:db8:1 REJECT",
                                    "192.0.2.11 10.9.9.9 2001:db8:1::5", "192.0.2.10 198.51.100.1"}});
+}
+
+TEST_CASE("an unknown action decides nothing, and a remark is no action") {
+    for (const std::string action : {"permissive", "my_class", "0K", "OKAY", "REJCT", "250 fine", "1734800000"})
+        for (const std::string key : {"ann@example.net ", "ann@example.net\t", "/^ann@/ "}) {
+            const auto table = key + action + "\nbad.example REJECT\n";
+            check_lists(Sought::sender, {{table, "x@bad.example", "ann@example.net", "list.txt:1: "}});
+            CHECK_FALSE(ReadList(table, Sought::sender).holds("ann@example.net", true));
+        }
+    check_lists(Sought::sender,
+                {{"a.example spam\nb.example 250 messages\nc.example drop", "x@a.example x@b.example x@c.example", ""},
+                 {"sender,reason\nu@bad.example,relay", "u@bad.example", ""}});
+    const auto action_of = [](const char* text) {
+        return ReadList(text, Sought::sender).list.find("x@a.example")->value;
+    };
+    CHECK(action_of("a.example 419 scam") == "");
+    CHECK(action_of("a.example 450 later") == "defer");
+    CHECK(action_of("a.example 471 later\nb.example OK") == "defer");
 }
 
 TEST_CASE("in a file of postgrey's, a name covers those below it") {

@@ -45,6 +45,18 @@ std::optional<int> length_of_netmask(std::string_view text) {
     return length == std::popcount(bits) && length > 0 ? std::optional(length) : std::nullopt;
 }
 
+/// The 24 of `192.0.2.0 0.0.0.255`. No client has such an address, so it is no second entry.
+std::optional<int> length_of_cisco_mask(std::string_view network, std::string_view text) {
+    const auto mask = text.starts_with("0.") ? IpAddress::parse(text) : std::nullopt;
+    const auto base = mask ? IpAddress::parse(network) : std::nullopt;
+    if (!base || base->is_v6()) return std::nullopt;
+    std::uint32_t bits = 0;
+    for (const auto byte : mask->bytes()) bits = bits << 8 | byte;
+    const int length = std::countl_zero(bits);
+    return bits != 0 && std::has_single_bit(bits + 1) && base->masked(length) == *base ? std::optional(length)
+                                                                                       : std::nullopt;
+}
+
 /// `192.0.2`, `192.0.2.`, `192.0.*.*` or `2001:db8:1`.
 std::optional<IpNetwork> parse_first_parts(std::string_view text) {
     const bool v6 = contains(text, ":");
@@ -118,6 +130,8 @@ std::optional<SpacedAddresses> spaced_addresses_at(std::string_view text) {
         const auto mask = after.substr(0, span_of<is_address_byte>(after));
         if ((mask.starts_with("255.") && length_of_netmask(mask)) || (link == "/" && all_digits(mask)))
             return joined('/', mask);
+        if (const auto length = link.empty() ? length_of_cisco_mask(first, mask) : std::nullopt)
+            return SpacedAddresses{format("{}/{}", first, *length), joined('/', mask).written_length};
     }
     return std::nullopt;
 }
@@ -171,7 +185,9 @@ std::optional<SizeDoubt> doubt_about_size(std::string_view text) {
                                       (range->first.bytes()[0] == 10 && range->last.bytes()[0] == 10);
     const bool is_network = networks_in(*range).size() == 1;
     if (is_unrouted || (!looks_mistyped && is_network && length >= (v6 ? 16 : 8))) return std::nullopt;
-    const auto share = length == 0 ? std::string("all") : format("1/{:.0f} of all", std::exp2(length));
+    const auto share = length == 0  ? std::string("all")
+                       : length < 1 ? format("{:.0f}% of all", 100 / std::exp2(length))
+                                    : format("1/{:.0f} of all", std::exp2(length));
     return SizeDoubt{format("{} covers {} to {}, {} IPv{} addresses; one site's network is usually a /{}",
                             excerpt(text), range->first.text(), range->last.text(), share, v6 ? 6 : 4, v6 ? 48 : 24),
                      looks_mistyped};

@@ -79,7 +79,9 @@ void ListBuilder::add_addresses(std::string_view entry, const std::string& row, 
 
 void ListBuilder::add_pattern(std::string_view entry, const std::string& row, std::string_view scope) {
     // 192.0.2.* must not match the name 192.0.2.evil.example.
-    const bool of_addresses = is_meant_as_network(ireplace(ireplace(entry, "*", ""), "?", ""));
+    // A rule's *.* is any name with a dot. In an access list, which has scopes, it must not begin to block all senders.
+    const bool is_any_name = scope.empty() && entry.find_first_not_of("*?.") == std::string_view::npos;
+    const bool of_addresses = !is_any_name && is_meant_as_network(ireplace(ireplace(entry, "*", ""), "?", ""));
     if (!of_addresses) scopes_with_names_.emplace(scope);
     patterns_[key_of(of_addresses ? list_rows::address_patterns_key : list_rows::name_patterns_key, scope)] +=
         format("{}\n{}\n", canonical_entry(entry), row);

@@ -71,11 +71,27 @@ ListNote misfit(std::string_view entry, std::string_view what, Sought sought, st
 std::optional<ListNote> complaint_about_mailbox(std::string_view entry, Sought sought) {
     const bool of_recipient = sought == Sought::recipient || sought == Sought::recipient_domain;
     if (sought == Sought::address || (entry != "<>" && !is_for_mailboxes(sought) && !entry.starts_with('@')))
-        return misfit(entry, "a mail address", sought, of_recipient ? "%RCPT%" : "%FROM%");
+        return misfit(entry, "a mail address", sought,
+                      sought == Sought::word ? "%RCPT% for a recipient, or %FROM% for a sender"
+                      : of_recipient         ? "%RCPT%"
+                                             : "%FROM%");
     const auto domain = entry.substr(entry.rfind('@') + 1);
     if (entry == "<>" || shape_of(domain) != Shape::word || iequals(domain, "localhost")) return std::nullopt;
     return ListNote{ListNote::Level::remark, 0,
                     format("the domain of {} has no dot; is it cut short?", excerpt(entry))};
+}
+
+/// ann.lee and sales.de are users, so only the plainest endings count.
+std::optional<ListNote> complaint_about_user(std::string_view entry, Shape shape) {
+    if (shape != Shape::name) return std::nullopt;
+    for (const std::string_view ending : {".com", ".org", ".net", ".edu", ".gov", ".co.uk", ".example"})
+        if (entry.size() > ending.size() && iequals(entry.substr(entry.size() - ending.size()), ending))
+            return ListNote{ListNote::Level::remark, 0,
+                            format("{} looks like a domain, but is compared with a single word; compare it with "
+                                   "%RCPTDOMAIN% or %FROMDOMAIN%",
+                                   excerpt(entry)),
+                            true};
+    return std::nullopt;
 }
 
 std::optional<ListNote> complaint_about_word(std::string_view entry, Sought sought) {
@@ -147,7 +163,7 @@ std::optional<ListNote> complaint_about(std::string_view entry, Shape shape, Sou
                                "expression goes between slashes in a file, or after matches in a rule",
                                excerpt(entry))};
     if (shape == Shape::mailbox) return complaint_about_mailbox(entry, sought);
-    if (sought == Sought::word) return std::nullopt;
+    if (sought == Sought::word) return complaint_about_user(entry, shape);
     if (shape == Shape::addresses || shape == Shape::first_parts) {
         if (sought == Sought::address || sought == Sought::helo || sought == Sought::client || entry.starts_with('['))
             return std::nullopt;

@@ -1,5 +1,6 @@
 #include "wcsap/config/list_index.h"
 
+#include "wcsap/config/ownership.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/handle.h"
 #include "wcsap/core/time.h"
@@ -18,7 +19,7 @@ namespace {
 constexpr std::int64_t smallest_indexed_size = 2048;
 constexpr std::string_view source_key = "\nsource";
 /// Raise it whenever rows are laid out, or files are read, in another way: older indexes then count as stale.
-constexpr int index_version = 2;
+constexpr int index_version = 3;
 
 class MemoryIndex final : public ListIndex {
 public:
@@ -82,6 +83,7 @@ private:
 bool write_index(const std::string& path, const KeyValues& rows) {
     const auto draft = path + ".new";
     const FileDescriptor file(open(draft.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0660));
+    hand_to_folder_owner(draft);
     cdb_make maker{};
     if (!file || cdb_make_start(&maker, file.get()) != 0) return false;
     bool good = true;
@@ -132,6 +134,7 @@ std::shared_ptr<const ListIndex> ListIndex::of_file(const std::string& path, std
     // One of many parallel calls builds the index; the others find it when they get the lock.
     make_folders(context.index_folder);
     const FileDescriptor lock(open((index_path + ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0660));
+    hand_to_folder_owner(index_path + ".lock");
     const int lock_error = lock && flock(lock.get(), LOCK_EX) == 0 ? 0 : errno;
     if (auto index = DiskIndex::open_current(index_path, source)) return index;
     stamp->wait_out_time_tick();

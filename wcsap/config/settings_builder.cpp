@@ -13,6 +13,14 @@ std::string shown_line(const SettingSpec& row, std::string_view value) {
     return row.is_secret ? std::string(row.key) : std::string(trim(format("{} {}", row.key, printable(value, 80))));
 }
 
+bool is_valid(const SettingSpec& row, std::string_view value, const std::string& folder) try {
+    Settings scratch;
+    row.assign(scratch, {value, folder}, false);
+    return true;
+} catch (const BadValue&) {
+    return false;
+}
+
 } // namespace
 
 SettingsBuilder::SettingsBuilder(const std::string& file, LoadContext& context)
@@ -29,8 +37,13 @@ void SettingsBuilder::set(std::string_view key, std::string_view value, const st
         row->assign(settings_, {value, folder_}, repeated);
     } catch (const BadValue& fault) {
         // A comment needs a blank before it only where the ";" could belong to the value.
-        if (const auto comment = value.find(';', 1); comment != std::string_view::npos)
+        if (const auto comment = value.find(';', 1); comment != std::string_view::npos) {
+            if (!trim(value.substr(comment + 1)).empty() && is_valid(*row, ireplace(value, ";", ","), folder_))
+                context_.remarks.push_back(format("{}: {}: all after the ; is read as a comment; write a comma between "
+                                                  "items, or a blank before a comment",
+                                                  place, row->key));
             return set(key, value.substr(0, comment), place);
+        }
         const bool lacks_unit = row->bare_unit != 0ms && !value.empty() && all_digits(value);
         return context_.fail(format("{}: {}{}: {}{}", place, row->key, row->is_secret ? "" : " " + excerpt(value),
                                     fault.what(),
@@ -45,6 +58,16 @@ void SettingsBuilder::set(std::string_view key, std::string_view value, const st
     else
         in_this_source_.push_back(row);
     record(*row, value, place, repeated && row->repeats);
+}
+
+void SettingsBuilder::pass_over(std::string_view key, const std::string& place) {
+    const auto* row = find_setting(key);
+    if (row == nullptr) return;
+    auto text = format("{}: {} follows a [section] and is ignored; give it a line of its own", place, row->key);
+    if (row->deletes)
+        contested_.emplace_back(row, std::move(text));
+    else
+        context_.warnings.push_back(std::move(text));
 }
 
 void SettingsBuilder::note_unknown(std::string_view key, std::string_view value, const std::string& place) {
@@ -68,10 +91,10 @@ void SettingsBuilder::note_repeat(const SettingSpec& row, std::string_view value
     if (earlier == given.end()) return;
     const auto& earlier_place = settings_.places[static_cast<std::size_t>(earlier - given.begin())];
     const auto twice = format("{}: {} is given twice", place, row.key);
-    if (iequals(earlier->second, value))
+    if (row.deletes)
+        contested_.emplace_back(&row, format("{}, here and at {}", twice, earlier_place));
+    else if (iequals(earlier->second, value))
         context_.remarks.push_back(format("{}, with the same value as at {}; remove one line", twice, earlier_place));
-    else if (row.deletes)
-        contested_.emplace_back(&row, format("{}, with another value at {}", twice, earlier_place));
     else
         context_.remarks.push_back(format("{}: \"{}\" here counts, and \"{}\" at {} does not; remove one line", twice,
                                           shown_line(row, value), shown_line(row, earlier->second), earlier_place));

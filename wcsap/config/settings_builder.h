@@ -12,6 +12,8 @@ public:
 
     /// A bad value fails the context.
     void set(std::string_view key, std::string_view value, const std::string& place);
+    /// For a word that follows a section's name on its line.
+    void pass_over(std::string_view key, const std::string& place);
     /// The lines from here on replace those before.
     void begin_overrides() { in_this_source_.clear(); }
     /// Gives the other keys their defaults.

@@ -22,6 +22,10 @@ public:
     IniFeed(std::string_view text, const std::string& name, LoadContext& context) {
         context.for_each_line(text, name, [&](std::string_view line, int number) {
             line = trim(line);
+            if (const auto close = line.starts_with('[') ? line.find(']') : std::string_view::npos;
+                close != std::string_view::npos)
+                if (const auto words = tokens(line.substr(close + 1), " \t=:"); !words.empty())
+                    after_sections.emplace_back(words.front(), number);
             if (!line.empty() && line.front() != ';' && line.front() != '#')
                 lines_.emplace_back(with_equals(line), number);
         });
@@ -38,6 +42,8 @@ public:
     }
 
     std::vector<Assignment> assignments;
+    /// The first word after each `[section]` that has one, with its line. inih drops it.
+    std::vector<std::pair<std::string, int>> after_sections;
 
 private:
     static std::string with_equals(std::string_view line) {
@@ -72,6 +78,11 @@ Settings settings_from(std::string_view text, const ConfigSource& source, LoadCo
     SettingsBuilder builder(source.file, context);
     const IniFeed feed(text, source.file, context);
     for (const auto& [key, value, line] : feed.assignments) builder.set(key, value, format("{}:{}", source.file, line));
+    for (const auto& [word, line] : feed.after_sections) builder.pass_over(word, format("{}:{}", source.file, line));
+    if (text.find_first_not_of(" \t\n") == std::string_view::npos && source.overrides.empty())
+        context.remarks.push_back(
+            source.file +
+            ": the file is empty, so every setting has its default; if that is meant, put a comment in it");
     builder.begin_overrides();
     for (const std::string_view assignment : source.overrides) {
         const auto equals = assignment.find('=');

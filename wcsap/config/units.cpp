@@ -17,9 +17,6 @@ struct TimeUnit {
 constexpr auto time_units = std::to_array<TimeUnit>(
     {{"ms", "millisecond", 1ms}, {"s", "second", 1s}, {"m", "minute", 1min}, {"h", "hour", 1h}, {"d", "day", 24h}});
 
-/// What held mail is usually kept for. It stands in for a default of "for ever".
-constexpr Millis usual_keep_time = 30 * 24h;
-
 /// A valid value, in its parts.
 struct Quantity {
     std::string_view digits;
@@ -62,8 +59,7 @@ std::optional<std::string> doubt_about_duration(const SettingSpec& row, std::str
     constexpr double odd_if_bare = 20;
     constexpr double odd_if_longer = 50;
     constexpr double odd_if_shorter = 500;
-    const auto by_default = row.default_text.empty() ? 0ms : length_of(row.default_text, row.bare_unit);
-    const auto usual = by_default == 0ms && row.deletes ? usual_keep_time : by_default;
+    const auto usual = row.default_text.empty() ? 0ms : length_of(row.default_text, row.bare_unit);
     const auto read = length_of(value, row.bare_unit);
     if (usual == 0ms || read == 0ms) return std::nullopt;
 
@@ -93,22 +89,25 @@ std::optional<std::string> doubt_about_size(const SettingSpec& row, std::string_
 } // namespace
 
 std::optional<std::string> doubt_about_unit(const SettingSpec& row, std::string_view value) {
+    if (row.deletes) return unit_too_unclear_to_delete(row, value);
     if (value.empty() || !is_digit(value.front())) return std::nullopt;
     if (row.bare_unit != 0ms) return doubt_about_duration(row, value);
     return row.kind == kinds::Size<>::label ? doubt_about_size(row, value) : std::nullopt;
 }
 
 std::optional<std::string> unit_too_unclear_to_delete(const SettingSpec& row, std::string_view value) {
-    constexpr auto most_months = 24;
     if (!row.deletes || row.bare_unit == 0ms) return std::nullopt;
     const Quantity written(value);
     const auto read = length_of(value, row.bare_unit);
-    if (read == 0ms) return std::nullopt;
-    const auto finding = "would be read as " + in_words(written, row.bare_unit);
-    if (written.unit.empty() && read < 24h) return format("{}; for days, write {}d", finding, written.digits);
-    if (written.unit == "m" && read <= most_months * 1min)
-        return format("{}; write {}d for months, or {}s for minutes", finding, read / 2s, read / 1s);
-    return std::nullopt;
+    // No slip of the unit gives this, so it stands for "at once".
+    const bool is_at_once = written.digits == "1" && written.unit == "ms";
+    if (read == 0ms || written.unit == "d" || is_at_once) return std::nullopt;
+    const bool counts_finely = written.unit != "m" && written.unit != "h";
+    if (read >= 24h && (counts_finely || read % 24h == 0ms)) return std::nullopt;
+    const auto days = static_cast<double>(read.count()) / static_cast<double>(Millis(24h).count());
+    return format("would be read as {}; for days, write {}d{}{}", in_words(written, row.bare_unit), written.digits,
+                  written.unit == "m" ? format("; for months, {}d", read / 2s) : "",
+                  read < 1s ? "; for at once, 1ms" : format("; if that time is meant, {:.5f}d", days));
 }
 
 } // namespace wcsap

@@ -9,7 +9,7 @@ namespace wcsap {
 /// What is odd about this valid value, and how to write it; nothing if it looks right.
 std::optional<std::string> doubt_about_unit(const SettingSpec& row, std::string_view value);
 
-/// The same for a row that deletes, where the value is too doubtful to act on.
+/// The same for a row that deletes. Such a value is never acted on.
 std::optional<std::string> unit_too_unclear_to_delete(const SettingSpec& row, std::string_view value);
 
 } // namespace wcsap

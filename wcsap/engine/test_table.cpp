@@ -30,9 +30,17 @@ std::vector<rules::Rule> load_rules(const Settings& settings, LoadContext& conte
     return rules::parse_rules(context.read_text(path), path, context);
 }
 
+int lowest_threshold(const ChainSettings& chain) {
+    int lowest = 0;
+    for (const int points : {chain.score_defer, chain.score_quarantine, chain.score_reject})
+        if (points > 0 && (lowest == 0 || points < lowest)) lowest = points;
+    return lowest;
+}
+
 std::unique_ptr<Filter> make_rules_filter(const TestParts& parts) {
     auto filter = std::make_unique<SapFilter>(load_rules(parts.settings, parts.context), parts.spf);
-    parts.context.reviews.push_back(filter->reviewer(parts.settings.rules.file));
+    parts.context.reviews.push_back(
+        filter->reviewer(parts.settings.rules.file, lowest_threshold(parts.settings.chain)));
     return filter;
 }
 

@@ -119,11 +119,31 @@ LineAction EntrySink::action_after(const Strings& words, std::size_t end) {
     if (action_majority_ <= 0) return action;
     // Postfix takes a number for OK, and any other word for a class of restrictions.
     const bool stands_alone = end + 1 == words.size() && action_majority_ > 1;
-    if (stands_alone && all_digits(words[end])) return LineAction::allow;
     if (!stands_alone && (words[end] != uppercase(words[end]) || words[end] == lowercase(words[end]))) return action;
+    return decide_nothing(words[end]);
+}
+
+LineAction EntrySink::unknown_action(std::string_view text) {
+    constexpr std::size_t longest_typo = 6;
+    const bool is_typo = text.size() <= longest_typo &&
+                         (iequals(text, "0K") || iequals(text, "OKAY") ||
+                          (text.starts_with("RE") && contains(text, "J") && !suggest(text, {"REJECT"}).empty()));
+    if (is_typo) return decide_nothing(text);
+    if (!in_postfix_table || text.empty()) return LineAction::none;
+    const auto words = tokens(text);
+    const auto word = words.front();
+    if (looks_like_entry(word) || is_decoration(word) || contains(text, " OK")) return LineAction::none;
+    const bool is_code = words.size() > 1 && word.size() == 3 && all_digits(word);
+    if (is_code && word.front() == '4') return LineAction::defer;
+    // Several words in lower case are a remark in anyone's file.
+    const bool is_action = words.size() == 1 || is_code || (word == uppercase(word) && word != lowercase(word));
+    return is_action ? decide_nothing(word) : LineAction::none;
+}
+
+LineAction EntrySink::decide_nothing(std::string_view word) {
     warn(format("{} is not an action that wcsap knows, so the line decides nothing; write OK or REJECT, or # before a "
                 "comment",
-                excerpt(words[end])));
+                excerpt(word)));
     return LineAction::neutral;
 }
 
@@ -160,7 +180,9 @@ void EntrySink::add_after_prose(const Strings& words, LineAction action) {
 bool EntrySink::add_expression(std::string_view text) {
     const auto slashed = Expression::slashed_at(text);
     if (!slashed) return false;
-    const auto action = action_in(content_of(text.substr(slashed->written_length)));
+    const auto rest = content_of(text.substr(slashed->written_length));
+    auto action = action_in(rest);
+    if (action == LineAction::none) action = unknown_action(rest);
     const auto shown = excerpt(text.substr(0, slashed->written_length));
     try {
         if (const Expression expression(slashed->text);

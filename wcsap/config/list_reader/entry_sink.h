@@ -11,12 +11,15 @@ public:
 
     /// The line that is being read.
     int line = 0;
+    bool in_postfix_table = false;
 
     void add(std::string_view word, LineAction action = LineAction::none, Names names = Names::exact);
     /// The entries at the start of a line or a cell. What follows them is their action or their reason.
     void add_words(const Strings& words, LineAction action = LineAction::none);
     /// `/expression/`, with an action or without. False if the line is something else.
     bool add_expression(std::string_view text);
+    /// For the text after a key, in which action_in() finds none. Warns if it stands where an action must.
+    LineAction unknown_action(std::string_view text);
     /// Says, once for a file, that this text is no entry although it looks like one.
     void pass_over(std::string_view text);
 
@@ -29,6 +32,7 @@ public:
 private:
     [[nodiscard]] std::size_t end_of_entries(const Strings& words, std::size_t start) const;
     void add_after_prose(const Strings& words, LineAction action);
+    LineAction decide_nothing(std::string_view word);
     LineAction action_after(const Strings& words, std::size_t end);
 
     ListBuilder& builder_;

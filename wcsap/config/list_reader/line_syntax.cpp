@@ -42,6 +42,12 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
     return std::find(words.begin(), words.end(), word) != words.end();
 }
 
+/// "419 scam" is a reason.
+bool is_deferral(std::string_view code, std::string_view next_word) {
+    return is_one_of(code, {"421", "450", "451", "452", "454", "455"}) ||
+           (code[0] == '4' && next_word.starts_with("4."));
+}
+
 /// A bar may also stand in a mail address.
 bool has_bars(std::string_view text) {
     const auto bar = text.find('|');
@@ -149,6 +155,24 @@ bool looks_like_entry(Shape shape) {
 
 bool looks_like_entry(std::string_view word) { return looks_like_entry(shape_of(word)); }
 
+bool is_postfix_table(Records records, std::size_t most_lines) {
+    std::size_t lines = 0;
+    std::size_t with_action = 0;
+    for (auto record = records.next(); record && lines < most_lines; record = records.next()) {
+        if (is_comment(record->text) || is_blank(record->text.front())) continue;
+        ++lines;
+        const auto gap = record->text.find_first_of(" \t");
+        if (gap == nowhere || record->text.find_first_of(",;") < gap) continue;
+        const auto rest = trim(record->text.substr(gap));
+        const auto word = rest.substr(0, rest.find_first_of(" \t"));
+        // "drop" and "block" in lower case are as likely to be remarks.
+        if ((word == uppercase(word) || is_one_of(word, {"ok", "reject", "dunno"})) &&
+            action_in(rest) != LineAction::none)
+            ++with_action;
+    }
+    return with_action > 0 && 2 * with_action >= lines;
+}
+
 LineAction action_in(std::string_view text) {
     const auto words = tokens(text);
     if (words.empty()) return LineAction::none;
@@ -159,7 +183,8 @@ LineAction action_in(std::string_view text) {
     const bool is_code = words.size() > 1 && word.size() == 3 && all_digits(word) && !all_digits(words[1]);
     if (is_one_of(word, {"ok", "permit"})) return LineAction::allow;
     if (is_one_of(word, {"reject", "discard"}) || (is_code && word[0] == '5')) return LineAction::refuse;
-    if (is_one_of(word, {"defer", "defer_if_permit"}) || (is_code && word[0] == '4')) return LineAction::defer;
+    if (is_one_of(word, {"defer", "defer_if_permit"}) || (is_code && is_deferral(word, words[1])))
+        return LineAction::defer;
     if (is_one_of(word, {"dunno", "defer_if_reject", "warn_if_reject"}) || word.starts_with("permit_") ||
         word.starts_with("reject_") || word.starts_with("check_"))
         return LineAction::neutral;

@@ -36,6 +36,8 @@ std::optional<char> delimiter_of(std::string_view text);
 bool looks_like_entry(Shape shape);
 bool looks_like_entry(std::string_view word);
 
+/// Whether at least half of the first lines have an action of Postfix's after their key.
+bool is_postfix_table(Records records, std::size_t most_lines);
 /// What the words after an entry say of it: an action of Postfix's access(5), or `allow`, `block` and the like.
 LineAction action_in(std::string_view text);
 

@@ -35,7 +35,9 @@ struct Table {
 class Reader {
 public:
     Reader(std::string_view text, Sought sought, Names names, ListBuilder& builder)
-        : records_(text), sought_(sought), sink_(builder, sought, names) {}
+        : records_(text), sought_(sought), sink_(builder, sought, names) {
+        sink_.in_postfix_table = is_postfix_table(records_, sample_size);
+    }
 
     /// False at the end of the file. Throws BadValue.
     bool read_record() {
@@ -60,7 +62,7 @@ private:
         if (!may_continue && !header_ && span_of<is_lone_entry_byte>(text) == text.size()) return read_lone_word(text);
         if (header_ && read_under_header(written)) return;
         const auto content = content_of(text);
-        if (read_postfix_line(content)) {
+        if (read_postfix_line(content, may_continue)) {
             in_action_text_ = may_continue || !is_blank(written.front());
         } else if (may_continue) {
             in_action_text_ = true;
@@ -149,13 +151,16 @@ private:
     }
 
     /// `KEY ACTION text`.
-    bool read_postfix_line(std::string_view text) {
+    bool read_postfix_line(std::string_view text, bool in_continuation) {
         const auto gap = text.find_first_of(" \t", text.starts_with('"') ? text.find('"', 1) : 0);
         if (gap == std::string_view::npos) return false;
         auto key = std::string(without_quotes(text.substr(0, gap)));
         const auto rest = trim(text.substr(gap));
-        const auto action = action_in(rest);
-        if (action == LineAction::none || key.find_first_of(",;|") != std::string::npos) return false;
+        if (key.find_first_of(",;|") != std::string::npos) return false;
+        auto action = action_in(rest);
+        if (action == LineAction::none && !in_continuation && looks_like_entry(key))
+            action = sink_.unknown_action(rest);
+        if (action == LineAction::none) return false;
         if (!looks_like_entry(key) && !is_key_word(key, rest)) return false;
         // A Postfix table gives 10.0.0.0/8 as 10.
         if (all_digits(key) && sought_ != Sought::word) key += '.';
@@ -240,6 +245,8 @@ private:
             if (i == table.columns->entry) continue;
             if (!table.is_declared) sink_.pass_over(cells[i]);
             const bool is_action_column = i < table.names.size() && names_actions(table.names[i]);
+            // As a reason, it says that the client is an open relay.
+            if (table.is_declared && !is_action_column && iequals(cells[i], "relay")) continue;
             const auto said = is_action_column || !contains(cells[i], " ") || cells[i].starts_with("OK")
                                   ? action_in(cells[i])
                                   : LineAction::none;

@@ -14,7 +14,7 @@ void remark_on_units(const Settings& settings, Strings& remarks) {
     for (const auto& [key, value] : settings.given) {
         const auto& row = *find_setting(key);
         // Loading has warned of those.
-        if (unit_too_unclear_to_delete(row, value)) continue;
+        if (row.deletes) continue;
         if (const auto doubt = doubt_about_unit(row, value))
             remarks.push_back(format("{}: {} {} {}", settings.place_of(key), key, value, *doubt));
     }
@@ -32,6 +32,8 @@ Strings remarks_on(const Engine& engine) {
     for (const auto topic : {review::remark_on_order, review::remark_on_values, review::remark_on_dns_lists,
                              review::remark_on_routes, review::remark_on_effects})
         topic(setup, all);
+    review::remark_on_content_rules(setup, engine.loaded(), all);
+    review::remark_on_rights(setup, engine.loaded(), all);
     if (engine.settings().web.digest)
         for (auto& error : digest_errors(engine.settings())) all.push_back(std::move(error));
     // A list that two rules name is read twice.

@@ -15,6 +15,10 @@ void remark_on_dns_lists(const Setup& setup, Strings& remarks);
 void remark_on_routes(const Setup& setup, Strings& remarks);
 /// Settings that were given, but that others make pointless.
 void remark_on_effects(const Setup& setup, Strings& remarks);
+/// Content rules that nearly every message matches.
+void remark_on_content_rules(const Setup& setup, const LoadContext& loaded, Strings& remarks);
+/// Files that root has just read, but that the daemon's user could not.
+void remark_on_rights(const Setup& setup, const LoadContext& loaded, Strings& remarks);
 
 /// The keys and patterns that the table of effects names.
 std::vector<std::string_view> keys_with_conditions();

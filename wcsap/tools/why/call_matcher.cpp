@@ -2,6 +2,7 @@
 
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
+#include "wcsap/core/request.h"
 
 #include <algorithm>
 
@@ -15,9 +16,22 @@ bool holds_in_any_case(std::string_view text, std::string_view part) {
                                        [](char ours, char theirs) { return to_lower(ours) == theirs; }) != text.end();
 }
 
+/// The value of `FROM=ann@example.net` as our log has it, or of `to=<ann@example.net>,` as a mail server's has.
+std::string_view without_label(std::string_view text) {
+    const auto equals = text.find('=');
+    const auto label = text.substr(0, equals);
+    if (equals == std::string_view::npos || !(find_parameter(label) || iequals(label, "to") || iequals(label, "helo")))
+        return text;
+    auto value = text.substr(equals + 1);
+    if (value.ends_with(',')) value.remove_suffix(1);
+    if (value.size() > 2 && value.starts_with('<') && value.ends_with('>')) value = value.substr(1, value.size() - 2);
+    if (!value.empty()) return value;
+    return iequals(label, "FROM") ? "<>" : text;
+}
+
 } // namespace
 
-CallMatcher::CallMatcher(std::string_view text) : text_(trim(text)) {
+CallMatcher::CallMatcher(std::string_view text) : text_(without_label(trim(text))) {
     choose_term_and_pattern();
     for (const auto run : tokens(pattern_, "*?"))
         if (run.size() > literal_.size()) literal_ = lowercase(run);
