@@ -58,6 +58,8 @@ def test_refusals_and_our_headers(behind, running, site, kind):
     [message] = server.wait_for_messages()
     assert re.search(rb"^Received-SPF: pass .*^Received: from out.example.net", message, re.S | re.M)
     assert (queue_id[1] or queue_id[2]) in site.tool("why", BOB).stdout
+    assert [call["request"]["RCPT"] for call in site.tool("why", "--json", queue_id[1] or queue_id[2]).json["calls"]] == [BOB]
+    assert site.tool("why", "--json", (queue_id[1] or queue_id[2])[:-1]).json["calls"] == []
     daemon.stop()
     with greeted(server) as client:
         assert client.say("MAIL FROM:<ann@example.net>").startswith("451")

@@ -4,6 +4,7 @@
 #include "wcsap/core/domain.h"
 #include "wcsap/core/format.h"
 #include "wcsap/core/soft_reject.h"
+#include "wcsap/engine/front_ends.h"
 #include "wcsap/engine/mail/received_header.h"
 #include "wcsap/milter/answer.h"
 #include "wcsap/quarantine/quarantine.h"
@@ -182,7 +183,8 @@ std::string Inquiry::header_changes() const {
 
 std::string Inquiry::whereabouts(std::string_view what) const {
     const auto queue_id = macros_.get("i");
-    return queue_id.empty() ? std::string(what) : format("{}, as {}", what, printable(queue_id, 80));
+    return queue_id.empty() ? std::string(what)
+                            : format("{}{}{}", what, front_ends::before_queue_id, printable(queue_id, 80));
 }
 
 std::string Inquiry::refusal(const Verdict& verdict) const {

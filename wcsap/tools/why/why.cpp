@@ -3,6 +3,7 @@
 #include "wcsap/log/log_format.h"
 #include "wcsap/tools/logs/call_summary.h"
 #include "wcsap/tools/why/call_matcher.h"
+#include "wcsap/tools/why/queue_id.h"
 #include "wcsap/tools/why/sender_tally.h"
 
 #include <map>
@@ -42,13 +43,15 @@ Found find_calls(const LogSelection& selection, const Search& search) {
     // Parsing every block would take twenty times as long as reading it.
     constexpr std::int64_t most_matches_checked = 2000;
     const CallMatcher matcher(search.text);
+    const QueueIdMatcher queue_id(search.text);
     Found found;
     SenderTally senders;
     NewestCalls newest(search.limit);
     read_blocks(selection, found.log, [&](std::string_view block) {
         const auto call = CallHead::of(block);
         if (!call) return false;
-        if (!matcher.matches(*call) || (search.only_refused && call->was_accepted())) return true;
+        if (!matcher.matches(*call) && !queue_id.matches(*call, block)) return true;
+        if (search.only_refused && call->was_accepted()) return true;
         const auto time = call->started();
         if (!time || (found.matches < most_matches_checked && !parse_block(block))) return false;
         ++found.matches;
