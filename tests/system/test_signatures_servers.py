@@ -115,3 +115,16 @@ def test_through_a_forwarder(scratch, dns):
             wait_for(lambda: frozen() == 4 + number, "Exim to freeze it")
         script.unlink()
         assert send(DAVE, letter("x@evil.example")).startswith("451 4.3.5")
+
+
+def test_exim_adds_a_header_once_when_rcpt_and_data_both_give_it(scratch, dns):
+    dns.add("example.net", TXT="v=spf1 ip4:192.0.2.10 -all")
+    exim, _ = exim_with_recipes(scratch, dns)
+    rules, = (scratch / "prefix/etc/wcsap").glob("*[Ff]ilter*")
+    rules.write_text("Reason Bulk: a; b\nTag if %FROMUSER% = ann\n")
+    with exim, Client(exim.port) as client:
+        client.hello()
+        assert client.send(letter(), to=(DAVE,)).startswith("250")
+        wait_for(lambda: "Subject:" in exim.mailbox, "Exim's delivery")
+    for name in ("X-Spam-Flag", "X-WCSAP-Tag", "Received-SPF", "Authentication-Results"):
+        assert exim.mailbox.count(f"\n{name}: ") == 1, exim.mailbox
