@@ -28,7 +28,7 @@ def signed_mail(dns: DnsServer, domain: str, key_number: int) -> bytes:
     dns.add(f"_dmarc.{domain}", TXT="v=DMARC1; p=reject")
     publish(dns, domain, key=key)
     words = "the of and to in is you that it for on are with as meeting report tomorrow invoice attached regards".split()
-    text = "".join(" ".join(dice.choices(words, k=14)) + "\r\n" for _ in range(200))[:9000] + "\r\n"
+    text = "".join(" ".join(dice.choices(words, k=14)) + "\r\n" for _ in range(200))[:9000].rstrip() + "\r\n"
     head = (f"From: Ann <ann@{domain}>\r\nTo: bob@example.org\r\nSubject: Figures\r\nDate: Mon, 1 Jan 2024 12:00:00 +0000\r\n"
             f"Message-ID: <1@{domain}>\r\nMIME-Version: 1.0\r\nContent-Type: text/plain; charset=us-ascii\r\n\r\n")
     return signed((head + text).encode(), domain, key=key, headers=HEADERS)

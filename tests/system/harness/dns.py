@@ -140,7 +140,9 @@ class DnsServer:
 
         def serve_tcp(connection, *_):
             with contextlib.suppress(OSError), connection.makefile("rb") as stream:
-                for packet in self._answer(stream.read(int.from_bytes(stream.read(2), "big")), True):
+                # Some resolvers connect in advance, and may never ask.
+                query = stream.read(int.from_bytes(stream.read(2), "big"))
+                for packet in self._answer(query, True) if query else []:
                     connection.sendall(packet)
 
         where = (self.host, self.port)

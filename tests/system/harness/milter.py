@@ -27,7 +27,7 @@ def texts(*words):
 
 @dataclass
 class Outcome:
-    """`reply` is "continue", "discard" or an SMTP reply. `changes` are the packets before it, as letter and data."""
+    """`reply` is "accept", "continue", "discard" or an SMTP reply. `changes` are the packets before it, as letter and data."""
 
     reply: str
     changes: list = field(default_factory=list)
@@ -83,9 +83,9 @@ class MilterClient:
             return Outcome("continue")
         self.round_trips += 1
         changes = []
-        while (answer := self.read())[0] not in b"cdy":
+        while (answer := self.read())[0] not in b"acdy":
             changes.append(answer)
-        return Outcome({b"c": "continue", b"d": "discard"}.get(answer[0], answer[1][:-1].decode()), changes)
+        return Outcome({b"a": "accept", b"c": "continue", b"d": "discard"}.get(answer[0], answer[1][:-1].decode()), changes)
 
     def greet(self, address="192.0.2.10", name=None, helo="out.example.net", **macros):
         family = b"6" if ":" in address else b"4"
