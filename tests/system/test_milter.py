@@ -1,5 +1,7 @@
 """The milter, packet by packet."""
 
+import contextlib
+import os
 import random
 import re
 import signal
@@ -230,3 +232,19 @@ def test_parallel_connections_keep_their_own_messages(milter):
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(send, range(40))) == ["continue", "discard"] * 20
     assert sorted(row[5] for row in daemon.held()) == sorted(f"n{number}" for number in range(1, 40, 2))
+
+
+@pytest.mark.threads
+def test_the_threads_of_a_burst_end_while_a_trickle_is_still_served(milter):
+    daemon = milter()
+
+    def threads():
+        assert daemon.send().reply == "continue"
+        return len(os.listdir(f"/proc/{daemon.pid}/task"))
+
+    before = threads()
+    with contextlib.ExitStack() as burst:
+        for _ in range(40):
+            burst.enter_context(daemon.connect())
+        assert threads() > 40
+    wait_for(lambda: threads() < before + 5, "the spare threads to end", 30)

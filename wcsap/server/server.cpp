@@ -5,7 +5,7 @@
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
-#include <poll.h>
+#include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -16,6 +16,15 @@ namespace {
 
 constexpr int socket_type = SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC;
 constexpr int on = 1;
+constexpr int idle_thread_wait_ms = 2000;
+
+enum Event : std::uint32_t { client_waits, stop_was_called };
+
+bool watch(const FileDescriptor& events, int change, const FileDescriptor& source, Event event) {
+    // A client wakes one thread, and the stop wakes all.
+    epoll_event wanted{.events = event == client_waits ? EPOLLIN | EPOLLONESHOT : EPOLLIN, .data = {.u32 = event}};
+    return epoll_ctl(events.get(), change, source.get(), &wanted) == 0;
+}
 
 FileDescriptor bind_to(const Endpoint& endpoint) {
     const SocketAddress address(endpoint);
@@ -48,10 +57,13 @@ FileDescriptor bind_to(const std::string& path) {
 
 } // namespace
 
-Server::Server(const ListenAddress& address, std::string_view setting) : stop_signal_(eventfd(0, EFD_CLOEXEC)) {
+Server::Server(const ListenAddress& address, std::string_view setting)
+    : stop_signal_(eventfd(0, EFD_CLOEXEC)), events_(epoll_create1(EPOLL_CLOEXEC)) {
     const auto* path = std::get_if<std::string>(&address);
     listener_ = std::visit([](const auto& where) { return bind_to(where); }, address);
-    if (!listener_ || listen(listener_.get(), SOMAXCONN) != 0) {
+    if (!listener_ || listen(listener_.get(), SOMAXCONN) != 0 ||
+        !watch(events_, EPOLL_CTL_ADD, listener_, client_waits) ||
+        !watch(events_, EPOLL_CTL_ADD, stop_signal_, stop_was_called)) {
         const int error = errno;
         const auto fault = format("{}: cannot listen on {}: {}", setting,
                                   path != nullptr ? *path : std::get<Endpoint>(address).text(), error_text(error));
@@ -61,43 +73,56 @@ Server::Server(const ListenAddress& address, std::string_view setting) : stop_si
     if (path != nullptr) socket_path_ = *path;
 }
 
-Server::~Server() {
-    stop();
-    if (acceptor_.joinable()) acceptor_.join();
-}
+Server::~Server() { stop(); }
 
 void Server::start(Handlers handlers) {
     handlers_ = std::move(handlers);
-    acceptor_ = std::thread([this] { accept_connections(); });
+    workers_.start();
 }
 
-void Server::stop() { eventfd_write(stop_signal_.get(), 1); }
-
-void Server::accept_connections() {
-    for (;;) {
-        std::array<pollfd, 2> watched{{{listener_.get(), POLLIN, 0}, {stop_signal_.get(), POLLIN, 0}}};
-        poll(watched.data(), watched.size(), 1000);
-        if (watched[1].revents != 0) break;
-        FileDescriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
-        if (socket) {
-            admit(std::move(socket));
-        } else if (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS) {
-            handlers_.warn("cannot accept a connection: " + error_text(errno));
-            std::this_thread::sleep_for(50ms);
-        }
-        workers_.join_ended();
-    }
+void Server::stop() {
+    eventfd_write(stop_signal_.get(), 1);
     // At once, so that a successor can listen while we finish.
-    if (!socket_path_.empty()) unlink(socket_path_.c_str());
+    const std::lock_guard lock(listener_mutex_);
+    if (listener_ && !socket_path_.empty()) unlink(socket_path_.c_str());
     listener_ = {};
 }
 
-void Server::admit(FileDescriptor socket) try {
-    if (workers_.busy_count() >= handlers_.most_connections()) return handlers_.turn_away(socket);
-    workers_.hand_over(socket);
+Workers::Round Server::serve_next() {
+    epoll_event event{};
+    if (epoll_wait(events_.get(), &event, 1, idle_thread_wait_ms) != 1) return Workers::Round::found_nothing;
+    if (event.data.u32 == stop_was_called) return Workers::Round::last;
+    if (auto socket = accept_next()) {
+        serve(std::move(socket));
+        workers_.become_idle();
+    }
+    return Workers::Round::worked;
+}
+
+FileDescriptor Server::accept_next() {
+    const std::lock_guard lock(listener_mutex_);
+    if (!listener_) return {};
+    FileDescriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
+    if (!socket && (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS)) {
+        handlers_.warn("cannot accept a connection: " + error_text(errno));
+        std::this_thread::sleep_for(50ms);
+    }
+    if (socket && !admit(socket)) socket = {};
+    watch(events_, EPOLL_CTL_MOD, listener_, client_waits);
+    return socket;
+}
+
+bool Server::admit(const FileDescriptor& socket) try {
+    if (workers_.busy_count() >= handlers_.most_connections()) {
+        handlers_.turn_away(socket);
+        return false;
+    }
+    workers_.become_busy();
+    return true;
 } catch (const std::exception& fault) {
     send(socket.get(), handlers_.apology.data(), handlers_.apology.size(), MSG_NOSIGNAL);
     handlers_.warn(format("cannot start a thread: {}", fault.what()));
+    return false;
 }
 
 void Server::serve(FileDescriptor socket) const try {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "wcsap/config/file.h"
 #include "wcsap/config/sections/daemon.h"
 #include "wcsap/core/errors.h"
 #include "wcsap/net/socket.h"
@@ -39,17 +40,20 @@ public:
     [[nodiscard]] int stop_signal() const { return stop_signal_.get(); }
 
 private:
-    void accept_connections();
-    void admit(FileDescriptor socket);
+    Workers::Round serve_next();
+    FileDescriptor accept_next();
+    bool admit(const FileDescriptor& socket);
     void serve(FileDescriptor socket) const;
 
+    std::mutex listener_mutex_;
     FileDescriptor listener_;
     FileDescriptor stop_signal_;
+    /// An epoll set of those two. It wakes the thread that waited least, so those left from a burst run out of time.
+    FileDescriptor events_;
     std::string socket_path_;
     Handlers handlers_;
-    std::thread acceptor_;
     /// Last, so that the connections end while all else still stands.
-    Workers workers_{[this](FileDescriptor socket) { serve(std::move(socket)); }};
+    Workers workers_{[this] { return serve_next(); }};
 };
 
 } // namespace wcsap

@@ -1,58 +1,56 @@
 #include "wcsap/server/workers.h"
 
-#include "wcsap/core/time.h"
+#include <utility>
 
 namespace wcsap {
-namespace {
-constexpr Millis idle_worker_wait = 2s;
-}
 
 Workers::~Workers() {
-    {
-        std::unique_lock lock(mutex_);
-        closing_ = true;
-        for (auto& worker : idle_) worker.called.notify_one();
-        one_ended_.wait(lock, [&] { return busy_.empty() && idle_.empty(); });
-    }
-    join_ended();
+    std::unique_lock lock(mutex_);
+    one_ended_.wait(lock, [&] { return threads_.empty(); });
+    lock.unlock();
+    if (last_ended_.joinable()) last_ended_.join();
 }
 
-void Workers::hand_over(FileDescriptor& socket) {
+void Workers::start() {
     const std::lock_guard lock(mutex_);
-    if (idle_.empty()) {
-        std::list<Worker> fresh(1);
-        fresh.front().thread = std::thread(&Workers::work, this, fresh.begin());
-        idle_.splice(idle_.begin(), fresh);
-    }
-    busy_.splice(busy_.begin(), idle_, idle_.begin());
-    busy_.front().socket = std::move(socket);
-    busy_.front().called.notify_one();
+    add_thread();
+}
+
+void Workers::become_busy() {
+    const std::lock_guard lock(mutex_);
+    if (idle_count() == 1) add_thread();
+    ++busy_count_;
+}
+
+void Workers::become_idle() {
+    const std::lock_guard lock(mutex_);
+    --busy_count_;
 }
 
 std::size_t Workers::busy_count() {
     const std::lock_guard lock(mutex_);
-    return busy_.size();
+    return busy_count_;
 }
 
-void Workers::join_ended() {
-    std::unique_lock lock(mutex_);
-    auto ended = std::exchange(ended_, {});
-    lock.unlock();
-    for (auto& worker : ended) worker.thread.join();
+void Workers::add_thread() {
+    std::list<std::thread> fresh(1);
+    fresh.front() = std::thread(&Workers::work, this, fresh.begin());
+    threads_.splice(threads_.end(), fresh);
 }
 
 void Workers::work(Place self) {
-    std::unique_lock lock(mutex_);
-    while (self->socket) {
-        auto socket = std::move(self->socket);
+    for (;;) {
+        const auto round = round_();
+        if (round == Round::worked) continue;
+        std::unique_lock lock(mutex_);
+        if (round == Round::found_nothing && idle_count() == 1) continue;
+        auto earlier = std::exchange(last_ended_, std::move(*self));
+        threads_.erase(self);
+        one_ended_.notify_all();
         lock.unlock();
-        serve_(std::move(socket));
-        lock.lock();
-        idle_.splice(idle_.begin(), busy_, self);
-        self->called.wait_for(lock, idle_worker_wait, [&] { return closing_ || self->socket; });
+        if (earlier.joinable()) earlier.join();
+        return;
     }
-    ended_.splice(ended_.end(), idle_, self);
-    one_ended_.notify_all();
 }
 
 } // namespace wcsap

@@ -1,48 +1,46 @@
 #pragma once
 
-#include "wcsap/config/file.h"
-
 #include <condition_variable>
 #include <functional>
 #include <list>
+#include <mutex>
 #include <thread>
 
 namespace wcsap {
 
-/// A thread for each socket in hand. One that is done waits a moment for the next socket, because starting a thread
-/// costs as much as a short SMTP session.
+/// The threads of a server: one for each connection, and at least one more that waits for the next. The thread which
+/// accepts a connection also serves it, because starting or waking another is a large part of a short session's cost.
 class Workers {
 public:
-    /// `serve` must not throw.
-    explicit Workers(std::function<void(FileDescriptor)> serve) : serve_(std::move(serve)) {}
+    enum class Round { worked, found_nothing, last };
+
+    /// Each thread calls `round` over and over. It waits for a connection and serves it, and must not throw.
+    explicit Workers(std::function<Round()> round) : round_(std::move(round)) {}
     Workers(const Workers&) = delete;
     Workers& operator=(const Workers&) = delete;
-    /// Waits until every socket has been served.
+    /// Waits until every thread has had its last round.
     ~Workers();
 
-    /// Takes the socket, and never waits for another. If no thread can be started, it throws and leaves the socket.
-    void hand_over(FileDescriptor& socket);
+    void start();
+    /// Counts the calling thread as busy. Throws if none can be started to wait in its place.
+    void become_busy();
+    void become_idle();
     [[nodiscard]] std::size_t busy_count();
-    void join_ended();
 
 private:
-    struct Worker {
-        std::thread thread;
-        FileDescriptor socket;
-        std::condition_variable called;
-    };
-    using Place = std::list<Worker>::iterator;
+    using Place = std::list<std::thread>::iterator;
 
+    void add_thread();
     void work(Place self);
+    [[nodiscard]] std::size_t idle_count() const { return threads_.size() - busy_count_; }
 
-    std::function<void(FileDescriptor)> serve_;
+    std::function<Round()> round_;
     std::mutex mutex_;
     std::condition_variable one_ended_;
-    std::list<Worker> busy_;
-    /// The last to finish comes first, so that those which a burst left over run out of time.
-    std::list<Worker> idle_;
-    std::list<Worker> ended_;
-    bool closing_ = false;
+    std::list<std::thread> threads_;
+    std::size_t busy_count_ = 0;
+    /// Each thread that ends joins the one that ended before it.
+    std::thread last_ended_;
 };
 
 } // namespace wcsap
