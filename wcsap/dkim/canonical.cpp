@@ -17,13 +17,20 @@ std::size_t find_crlf(std::string_view text) {
     return lf == std::string_view::npos ? lf : lf - 1;
 }
 
-/// Whether the relaxed form changes a blank between the text's words. Without a branch, so that it is vectorised.
+/// Whether the relaxed form changes a blank between the text's words.
 bool has_loose_blanks(std::string_view text) {
+    // Blocks of one size, without a branch: GCC vectorises no other loop at -O2.
+    constexpr std::size_t block = 16;
+    const char* const bytes = text.data();
+    const auto is_loose = [&](std::size_t at) {
+        const auto is = [&](std::size_t i, char c) { return static_cast<unsigned char>(bytes[i] == c); };
+        return static_cast<unsigned char>(is(at, '\t') | (is(at, ' ') & is(at - 1, ' ')));
+    };
     unsigned char found = 0;
-    for (std::size_t i = 1; i < text.size(); ++i) {
-        const auto is = [&](std::size_t at, char c) { return static_cast<unsigned char>(text[at] == c); };
-        found |= static_cast<unsigned char>(is(i, '\t') | (is(i, ' ') & is(i - 1, ' ')));
-    }
+    std::size_t at = 1;
+    for (; at + block <= text.size(); at += block)
+        for (std::size_t i = 0; i < block; ++i) found |= is_loose(at + i);
+    for (; at < text.size(); ++at) found |= is_loose(at);
     return found != 0;
 }
 
