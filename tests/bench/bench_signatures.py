@@ -2,23 +2,30 @@
 
 import os
 import random
+import smtplib
 import statistics
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from harness.dns import DnsServer
+from harness.gateway import BOB
 from harness.milter import Milter, MilterClient
+from harness.network import free_port, wait_for
+from harness.postfix import Postfix
 from harness.process import Process
 from harness.signing import publish, rsa_key, signed
 from harness.site import Site
 from support import Row
 
-DOMAINS, MESSAGES, ROUNDS = 20, 1000, 5
+DOMAINS, MESSAGES, ROUNDS = 20, 200, 5
 RSPAMD_PORT = 11332
 ROUND_TRIP = 0.1
 HEADERS = (b"from", b"to", b"subject", b"date", b"message-id", b"mime-version", b"content-type")
+
+# Gives a milter the message of a domain.
+Sender = Callable[[Process, str, bytes], object]
 
 
 def signed_mail(dns: DnsServer, domain: str, key_number: int) -> bytes:
@@ -35,7 +42,7 @@ def signed_mail(dns: DnsServer, domain: str, key_number: int) -> bytes:
 
 
 def send(port: int, domain: str, message: bytes) -> float:
-    """On a connection of its own, as Postfix has one for each client. Gives the seconds from the first header to the reply."""
+    """On a connection of its own, with a write for each packet. Gives the seconds from the first header to the reply."""
     with MilterClient(port) as client:
         client.negotiate().greet(helo=f"out.{domain}").envelope(f"ann@{domain}")
         began = time.perf_counter()
@@ -61,12 +68,12 @@ def peak_mebibytes(server: Process) -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) / 1024
 
 
-def milliseconds_each(server: Process, mail: dict[str, bytes], count: int) -> float:
+def milliseconds_each(server: Process, mail: dict[str, bytes], sender: Sender) -> float:
     before = processor_seconds(server)
-    for _ in range(count // len(mail)):
+    for _ in range(MESSAGES // len(mail)):
         for domain, message in mail.items():
-            send(server.port, domain, message)
-    return (processor_seconds(server) - before) * 1000 / count
+            sender(server, domain, message)
+    return (processor_seconds(server) - before) * 1000 / MESSAGES
 
 
 def rspamd(folder: Path, config: Path) -> Process:
@@ -84,7 +91,9 @@ def measure(scratch: Path) -> Iterator[Row]:
         mail = {f"d{number}.example": signed_mail(dns, f"d{number}.example", number) for number in range(DOMAINS)}
         with Milter(Site(scratch / "site", DNSServer=dns.address), EnableDMARCCheck=True) as milter:
             if "WCSAP_SHARED" in os.environ:
-                yield beside_rspamd(milter, rspamd(scratch / "rspamd", Path(os.environ["WCSAP_SHARED"], "auth/rspamd.conf")), mail)
+                with rspamd(scratch / "rspamd", Path(os.environ["WCSAP_SHARED"], "auth/rspamd.conf")) as peer:
+                    yield beside_rspamd(milter, peer, mail, "sent to it directly", lambda server, *what: send(server.port, *what))
+                    yield behind_postfix(scratch / "postfix", milter, peer, mail)
             else:
                 print("WCSAP_SHARED is not set, so rspamd has no settings and is left out", file=sys.stderr)
 
@@ -102,11 +111,25 @@ def measure(scratch: Path) -> Iterator[Row]:
                       f"one DNS round trip: {ROUND_TRIP * 1000:.0f} ms", wait / ROUND_TRIP, at_most=1.3)
 
 
-def beside_rspamd(milter: Milter, peer: Process, mail: dict[str, bytes]) -> Row:
-    with peer:
-        for server in (milter, peer):
-            milliseconds_each(server, mail, 10 * DOMAINS)
-        rounds = [[milliseconds_each(server, mail, MESSAGES) for server in (milter, peer)] for _ in range(ROUNDS)]
-    ours, theirs = map(statistics.median, zip(*rounds))
-    return Row("Signatures: the milter's processor time for a signed 10 KB message, with SPF, DKIM and DMARC", f"{ours:.3f} ms",
+def beside_rspamd(milter: Milter, peer: Process, mail: dict[str, bytes], how: str, sender: Sender) -> Row:
+    rounds = [[milliseconds_each(server, mail, sender) for server in (milter, peer)] for _ in range(1 + ROUNDS)]
+    ours, theirs = map(statistics.median, zip(*rounds[1:]))  # The first round fills the caches.
+    return Row(f"Signatures: the milter's processor time for a signed 10 KB message, {how}", f"{ours:.3f} ms",
                f"rspamd: {theirs:.2f} ms", ours / theirs, at_most=1 / 6)
+
+
+def behind_postfix(folder: Path, milter: Milter, peer: Process, mail: dict[str, bytes]) -> Row:
+    smtp_ports = {server.port: free_port() for server in (milter, peer)}
+    services = "".join(f"127.0.0.1:{smtp_port} inet n - n - - smtpd -o smtpd_milters=inet:127.0.0.1:{milter_port}\n"
+                       for milter_port, smtp_port in smtp_ports.items())
+
+    def send_by_smtp(server: Process, domain: str, message: bytes) -> None:
+        with smtplib.SMTP("127.0.0.1", smtp_ports[server.port], f"out.{domain}", source_address=("192.0.2.10", 0)) as client:
+            client.sendmail(f"ann@{domain}", [BOB], message)
+
+    with Postfix(folder, port=free_port(), master=services):
+        row = beside_rspamd(milter, peer, mail, "behind Postfix", send_by_smtp)
+        mailbox = folder / "mail" / BOB / "new"
+        wait_for(lambda: len(os.listdir(mailbox)) == 2 * (1 + ROUNDS) * MESSAGES, "every message to be delivered", 300)
+    assert all(b"dkim=pass" in text and b"dmarc=pass" in text for text in map(Path.read_bytes, mailbox.iterdir()))
+    return row
