@@ -12,6 +12,7 @@ for folder in usr etc var; do
     mount -t overlay overlay /$folder -o lowerdir=/$folder,upperdir=$SCRATCH/$folder/changes,workdir=$SCRATCH/$folder/work
 done
 cd /
+dpkg --purge wcsap >&2  # The machine may have it installed.
 dpkg -i $SCRATCH/wcsap_*.deb >&2
 printf 'DNSServer %s\nPolicyListen 127.0.0.1:10040\n' $DNS >>/etc/wcsap/wcsap.ini
 dpkg -i $SCRATCH/wcsap_*.deb >&2

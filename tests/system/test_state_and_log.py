@@ -116,7 +116,7 @@ def test_the_log_holds_the_evidence_even_when_it_was_cached(site, mx):
 @pytest.mark.parametrize("zone, hours", [("EAST-14", 14), ("WEST+12", -12)])
 def test_the_log_is_named_by_local_date_and_old_ones_go(site, zone, hours):
     def name(days_ago):
-        return f"wcSAP{datetime.datetime.utcnow() + datetime.timedelta(hours=hours, days=-days_ago):%Y%m%d}.log"
+        return f"wcSAP{datetime.datetime.now(datetime.UTC) + datetime.timedelta(hours=hours, days=-days_ago):%Y%m%d}.log"
 
     logs = site.folder / "logs"
     logs.mkdir()
