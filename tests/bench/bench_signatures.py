@@ -63,11 +63,6 @@ def processor_seconds(server: Process) -> float:
     return sum(time.clock_gettime(~pid << 3 | 2) for pid in family_of(server.pid))
 
 
-def peak_mebibytes(server: Process) -> float:
-    lines = Path(f"/proc/{server.pid}/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) / 1024
-
-
 def milliseconds_each(server: Process, mail: dict[str, bytes], sender: Sender) -> float:
     before = processor_seconds(server)
     for _ in range(MESSAGES // len(mail)):
@@ -99,7 +94,7 @@ def measure(scratch: Path) -> Iterator[Row]:
 
             large = signed(mail["d0.example"] + b"A line of a large message.\r\n" * 750_000, "d0.example", key=rsa_key(2048, 0))
             send(milter.port, "d0.example", large)
-            peak = peak_mebibytes(milter)
+            peak = milter.peak_kib() / 1024
             yield Row("Signatures: peak resident memory, after those messages and one of 21 MB", f"{peak:.0f} MiB", "40 MiB",
                       peak / 40, at_most=1)
 
@@ -127,9 +122,8 @@ def behind_postfix(folder: Path, milter: Milter, peer: Process, mail: dict[str, 
         with smtplib.SMTP("127.0.0.1", smtp_ports[server.port], f"out.{domain}", source_address=("192.0.2.10", 0)) as client:
             client.sendmail(f"ann@{domain}", [BOB], message)
 
-    with Postfix(folder, port=free_port(), master=services):
+    with Postfix(folder, port=free_port(), master=services) as postfix:
         row = beside_rspamd(milter, peer, mail, "behind Postfix", send_by_smtp)
-        mailbox = folder / "mail" / BOB / "new"
-        wait_for(lambda: len(os.listdir(mailbox)) == 2 * (1 + ROUNDS) * MESSAGES, "every message to be delivered", 300)
-    assert all(b"dkim=pass" in text and b"dmarc=pass" in text for text in map(Path.read_bytes, mailbox.iterdir()))
+        wait_for(lambda: len(postfix.messages()) == 2 * (1 + ROUNDS) * MESSAGES, "every message to be delivered", 300)
+    assert all(b"dkim=pass" in text and b"dmarc=pass" in text for text in postfix.messages())
     return row

@@ -11,11 +11,6 @@ def names(reply, code, setting):
     return reply.startswith(f"{code} ") and setting in reply
 
 
-def peak_kib(daemon):
-    with open(f"/proc/{daemon.pid}/status") as status:
-        return next(int(row.split()[1]) for row in status if row.startswith("VmHWM"))
-
-
 def test_limits_on_a_message(gateway, sink):
     daemon = gateway(GatewayMaxMessageSize="100K", GatewayMaxRecipients=2, GatewayMaxLineLength=1000, GatewayMaxMimeDepth=3,
                      GatewayMaxMimeParts=4)
@@ -111,7 +106,7 @@ def test_memory_does_not_grow_with_a_messages_size(gateway, sink, site):
         line = b"QUJD" * 19 + b"\r\n"
         message = compose(files=[("a.bin", b"mark")]).replace(b"bWFyaw==\r\n", line * (size // len(line)))
         assert len(message) > size and daemon.send(message, to=[BOB, CAROL]).startswith("250")
-        return peak_kib(daemon)
+        return daemon.peak_kib()
 
     small = peak_kib_after(400_000)
     assert peak_kib_after(40_000_000) - small < 4096
@@ -122,7 +117,7 @@ def test_memory_does_not_grow_with_the_number_of_messages_that_are_all_preamble(
     daemon = gateway()
     message = HEAD + b"Content-Type: multipart/mixed; boundary=absent\r\n\r\n" + (b"x" * 998 + b"\r\n") * 20_000
     assert daemon.send(message).startswith("250")
-    one = peak_kib(daemon)
+    one = daemon.peak_kib()
     with ThreadPoolExecutor(6) as pool:
         assert [reply[:3] for reply in pool.map(daemon.send, [message] * 6)] == ["250"] * 6
-    assert peak_kib(daemon) - one < 10_000
+    assert daemon.peak_kib() - one < 10_000
