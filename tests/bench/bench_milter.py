@@ -22,4 +22,4 @@ def measure(scratch: Path) -> Iterator[Row]:
     assert milter.site.log.count("left to the mail server") == MESSAGES * ROUNDS
     ours, alone = map(statistics.median, zip(*rounds))
     yield Row("Milter: messages a second through Postfix, 20 connections, SPF pass, no scanners", f"{ours:.0f}",
-              f"Postfix alone: {alone:.0f}", ours / alone)
+              f"Postfix alone: {alone:.0f}", ours / alone, at_least=0.8)

@@ -57,7 +57,7 @@ acl_smtp_rcpt = accept local_parts = ann
 CASES = [("a real sender at Postfix", "ann", postfix, 6.5),
          ("a forged sender at Postfix", "nobody", postfix, 6.5),
          ("a real sender at Exim, with STARTTLS", "ann", exim_with_tls, 9.5),
-         ("a real sender at Postfix, with STARTTLS", "ann", postfix_with_tls, None)]
+         ("a real sender at Postfix, with STARTTLS", "ann", postfix_with_tls, 9.5)]
 # Each sender has a domain, a mail host and a client of its own, so that nothing is cached.
 DOMAINS = [f"d{number}.example" for number in range(SENDERS * len(CASES) * 2)]
 
